@@ -15,10 +15,10 @@ if sys.platform == "win32":  # These send signals that Windows does not have.
 
 @pytest.fixture(scope="session")
 def shared():
-    """The reference data that lies beside the checkout."""
+    """The corpus and the ThermoML files. They may not be passed on, so they lie beside the checkout."""
     folder = Path(__file__).resolve().parents[2] / "shared"
     if not folder.is_dir():
-        pytest.skip("needs the reference data in ../shared")
+        pytest.skip("needs the corpus and the ThermoML files in ../shared")
     return folder
 
 

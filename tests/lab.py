@@ -1,8 +1,9 @@
-"""The simulated sample runs, and short ways to store them. Expected values are from samples/runs-expected.csv."""
+"""The simulated sample runs, and short ways to store them. Expected values are from data/samples/runs-expected.csv."""
 
 import csv
 import io
 from importlib.resources import files
+from pathlib import Path
 
 from django.contrib.auth.models import User
 from django.core.management import call_command
@@ -19,6 +20,8 @@ from measurements.services.runs import save_run
 DEMO = files("labsite") / "demo_data"
 RUNS = DEMO / "simulated-runs.csv"
 HADKAR = DEMO / "hadkar-measured.csv"
+SAMPLES = Path(__file__).parent / "data" / "samples"
+PUBLISHED = Path(__file__).parent / "data" / "published"
 WATER = [107, 107, 107, 106]
 SIGMAS = [28.085, 26.488, 25.2, 24.114, 22.849, 21.976]
 PLAIN_SIGMAS = [26.261, 24.709, 23.469, 22.437, 21.228, 20.413]

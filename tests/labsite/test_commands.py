@@ -10,7 +10,7 @@ from measurements.science.entries import MixtureEntry
 from measurements.science.reduction.drop_weight import Reading
 from measurements.services.liquids import save_liquid
 from modeling.models import Comparison
-from tests.lab import DEMO, HADKAR, RUNS, command, ingest, log_run, pair, report_value, rows_of, work
+from tests.lab import DEMO, HADKAR, RUNS, SAMPLES, command, ingest, log_run, pair, report_value, rows_of, work
 
 REFUSALS = {
     "ambiguous-liquid-xylene": "xylene” is ambiguous",
@@ -21,13 +21,11 @@ REFUSALS = {
 }
 
 
-def test_reduce_needs_no_database_and_gives_the_expected_values(shared, tmp_path):
-    arguments = [*STALAGMA, "reduce", shared / "samples/runs.csv", "--format", "csv"]
+def test_reduce_needs_no_database_and_gives_the_expected_values(tmp_path):
+    arguments = [*STALAGMA, "reduce", RUNS, "--format", "csv"]
     done = subprocess.run(arguments, env=environment(tmp_path / "home"), capture_output=True, text=True)
     assert (done.returncode, done.stderr, list(tmp_path.iterdir())) == (0, "", [])
-    for row, expected in zip(
-        rows_of(done.stdout), rows_of((shared / "samples/runs-expected.csv").read_text()), strict=True
-    ):
+    for row, expected in zip(rows_of(done.stdout), rows_of((SAMPLES / "runs-expected.csv").read_text()), strict=True):
         assert row["run"] == expected.pop("run") and {"x1", "temperature_K", "u_sigma_mN_m", "flags"} <= set(row)
         assert {name: float(row[name]) for name in expected} == pytest.approx(
             {n: float(v) for n, v in expected.items()}, abs=0.001
@@ -37,8 +35,8 @@ def test_reduce_needs_no_database_and_gives_the_expected_values(shared, tmp_path
 @pytest.mark.django_db
 @pytest.mark.parametrize("name", REFUSALS)
 @pytest.mark.parametrize("door", ["reduce", "fit", "ingest"])
-def test_every_command_refuses_the_bad_samples(capsys, shared, name, door):
-    code, out, err = command(capsys, door, shared / f"samples/refuse/{name}.csv")
+def test_every_command_refuses_the_bad_samples(capsys, name, door):
+    code, out, err = command(capsys, door, SAMPLES / f"refuse/{name}.csv")
     assert (code, out) == (1, "") and REFUSALS[name] in err.replace(name, "")
     assert not Liquid.objects.exists()
 

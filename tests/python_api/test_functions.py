@@ -13,7 +13,7 @@ import pytest
 import stalagma
 from measurements.formats.reading.reader import read as read_file
 from stalagma.frames import content_of
-from tests.lab import DEMO, HADKAR, RUNS, SIGMAS, command
+from tests.lab import DEMO, HADKAR, RUNS, SAMPLES, SIGMAS, command
 
 pytestmark = pytest.mark.filterwarnings("ignore::stalagma.Notice")
 ROOT = Path(__file__).resolve().parents[2]
@@ -76,12 +76,19 @@ def entries(content):
     ]
 
 
-def test_what_read_gives_goes_back_in(shared):
-    files = [HADKAR, *sorted((shared / "samples/untidy").iterdir()), shared / "thermoml/s10765-011-1065-0.xml"]
-    for file in files:
-        table = stalagma.read(file)
-        assert entries(content_of(table)[0]) == entries(file.read_bytes()), file.name
-        pd.testing.assert_frame_equal(stalagma.read(table), table)
+def assert_goes_back_in(file):
+    table = stalagma.read(file)
+    assert entries(content_of(table)[0]) == entries(file.read_bytes()), file.name
+    pd.testing.assert_frame_equal(stalagma.read(table), table)
+
+
+def test_what_read_gives_goes_back_in():
+    for file in [HADKAR, *sorted((SAMPLES / "untidy").iterdir())]:
+        assert_goes_back_in(file)
+
+
+def test_what_read_gives_of_thermoml_goes_back_in(shared):
+    assert_goes_back_in(shared / "thermoml/s10765-011-1065-0.xml")
 
 
 def test_runs_and_measurements_of_one_file_go_back_in_with_their_text():
@@ -109,8 +116,8 @@ def test_choices_settle_what_a_table_leaves_open():
     assert stalagma.reduce(settled)["sigma_mN_m"].tolist() == pytest.approx(SIGMAS, abs=0.001)
 
 
-def test_a_refusal_has_the_message_of_the_command(capsys, shared):
-    for file in sorted((shared / "samples/refuse").iterdir()):
+def test_a_refusal_has_the_message_of_the_command(capsys):
+    for file in sorted((SAMPLES / "refuse").iterdir()):
         with pytest.raises(stalagma.BadInput) as refused:
             stalagma.reduce(file)
         assert str(refused.value) == command(capsys, "reduce", file)[2].strip()

@@ -6,21 +6,24 @@ from collections import Counter
 from datetime import datetime
 
 import openpyxl
+import pandas as pd
 import pytest
+import xlwt
 from lxml import etree
 
 from measurements.formats.reading.reader import Choices, read
 from measurements.science.composition import compose
 from measurements.science.reduction.runs import reduce_run
+from tests.lab import DEMO, PUBLISHED, RUNS, SAMPLES
 
 
 def rows_of(path):
     return list(csv.reader(io.StringIO(path.read_text(encoding="utf-8"))))
 
 
-def assert_expected_runs(parsed, shared):
+def assert_expected_runs(parsed):
     parsed.raise_problems()
-    expected = {row[0]: float(row[2]) for row in rows_of(shared / "samples/runs-expected.csv")[1:]}
+    expected = {row[0]: float(row[2]) for row in rows_of(SAMPLES / "runs-expected.csv")[1:]}
     found = {
         run.label: reduce_run(run, [parsed.substances[text] for text in run.mixture.liquids]).sigma_mN_m
         for run in parsed.runs
@@ -28,9 +31,9 @@ def assert_expected_runs(parsed, shared):
     assert found == pytest.approx(expected, abs=0.01)
 
 
-def test_untidy_files_give_the_expected_runs(shared):
-    for path in [shared / "samples/runs.csv", *(shared / "samples/untidy").iterdir()]:
-        assert_expected_runs(read(path.read_bytes(), path.name), shared)
+def test_untidy_files_give_the_expected_runs():
+    for path in [RUNS, *(SAMPLES / "untidy").iterdir()]:
+        assert_expected_runs(read(path.read_bytes(), path.name))
 
 
 @pytest.mark.parametrize(
@@ -43,80 +46,76 @@ def test_untidy_files_give_the_expected_runs(shared):
         ("zero-drops-in-row-4", "row 4", "drops_2", "zero drops"),
     ],
 )
-def test_bad_files_are_refused_with_their_cause(shared, name, place, field, cause):
-    problem = read((shared / f"samples/refuse/{name}.csv").read_bytes(), f"{name}.csv").problems[0]
+def test_bad_files_are_refused_with_their_cause(name, place, field, cause):
+    problem = read((SAMPLES / f"refuse/{name}.csv").read_bytes(), f"{name}.csv").problems[0]
     assert problem.place.endswith(place)
     assert problem.field == field
     assert cause in problem.cause
 
 
-def test_choices_mend_refused_files(shared):
-    content = (shared / "samples/refuse/density-in-kg-m3-under-a-g-cm3-header.csv").read_bytes()
-    assert_expected_runs(read(content, "a", Choices(columns={"density_g_cm3": "density_kg_m3"})), shared)
-    content = (shared / "samples/refuse/ambiguous-liquid-xylene.csv").read_bytes()
-    assert_expected_runs(read(content, "a", Choices(liquids={"xylene": "toluene"})), shared)
+def test_choices_mend_refused_files():
+    content = (SAMPLES / "refuse/density-in-kg-m3-under-a-g-cm3-header.csv").read_bytes()
+    assert_expected_runs(read(content, "a", Choices(columns={"density_g_cm3": "density_kg_m3"})))
+    content = (SAMPLES / "refuse/ambiguous-liquid-xylene.csv").read_bytes()
+    assert_expected_runs(read(content, "a", Choices(liquids={"xylene": "toluene"})))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "mac_roman", "cp850"])
 @pytest.mark.parametrize(("separator", "mark", "end"), [(",", ",", "\r\n"), (";", ",", "\r"), ("\t", ".", "\n")])
-def test_encodings_and_separators(shared, encoding, separator, mark, end):
-    header, *rows = rows_of(shared / "samples/runs.csv")
+def test_encodings_and_separators(encoding, separator, mark, end):
+    header, *rows = rows_of(RUNS)
     header[5] = "T (°C)"
     text = io.StringIO()
     csv.writer(text, delimiter=separator, lineterminator=end).writerows(
         [["Bench 3"], [], header, *([cell.replace(".", mark) for cell in row] for row in rows)]
     )
     parsed = read(text.getvalue().encode(encoding), "runs.txt")
-    assert_expected_runs(parsed, shared)
+    assert_expected_runs(parsed)
     assert parsed.runs[0].place == "runs.txt, row 4"
 
 
-def typed_rows(shared):
-    header, *rows = rows_of(shared / "samples/runs.csv")
+def typed_rows():
+    header, *rows = rows_of(RUNS)
     return [header, *([row[0], datetime.fromisoformat(row[1]), *row[2:4], *map(float, row[4:])] for row in rows)]
 
 
-def test_xlsx_with_water_on_a_sheet_of_its_own(shared):
+def test_xlsx_with_water_on_a_sheet_of_its_own():
     workbook = openpyxl.Workbook()
     workbook.active.append(["What we did in March"])
     sheet = workbook.create_sheet("March")
     sheet.append([])
-    for row in typed_rows(shared):
+    for row in typed_rows():
         sheet.append([None, *row[:12]])
     water = workbook.create_sheet("Water")
     water.append(["Liquid", "T (°C)", "V (mL)", "n1", "n2", "n3", "n4"])
     water.append(["water", 25, 5, 107, 107, 107, 106])
     workbook.save(stream := io.BytesIO())
     parsed = read(stream.getvalue(), "lab.xlsx")
-    assert_expected_runs(parsed, shared)
+    assert_expected_runs(parsed)
     assert (parsed.runs[0].place, parsed.runs[0].measured_at) == ("lab.xlsx, sheet March, row 3", datetime(2026, 3, 14))
 
 
-def test_xls(shared):
-    xlwt = pytest.importorskip("xlwt")
+def test_xls():
     workbook = xlwt.Workbook()
     sheet = workbook.add_sheet("runs")
-    for r, row in enumerate(typed_rows(shared)):
+    for r, row in enumerate(typed_rows()):
         for c, value in enumerate(row):
             sheet.write(r, c, value, xlwt.easyxf(num_format_str="DD/MM/YYYY" if c == 1 else "General"))
     workbook.save(stream := io.BytesIO())
-    assert_expected_runs(read(stream.getvalue(), "runs.xls"), shared)
+    assert_expected_runs(read(stream.getvalue(), "runs.xls"))
 
 
-def test_ods(shared):
-    pytest.importorskip("odf")
-    import pandas as pd
-
-    header, *rows = typed_rows(shared)
+def test_ods():
+    header, *rows = typed_rows()
     pd.DataFrame(rows, columns=header).to_excel(stream := io.BytesIO(), engine="odf")
-    assert_expected_runs(read(stream.getvalue(), "runs.ods"), shared)
+    assert_expected_runs(read(stream.getvalue(), "runs.ods"))
 
 
 @pytest.mark.parametrize(
     "name", ["hadkar-measured", "benzene-hexane-pure", "benzyl-alcohol-phenylethanol", "propionic-acid-water"]
 )
-def test_published_tables_keep_every_figure(shared, name):
-    path = shared / f"published/{name}.csv"
+def test_published_tables_keep_every_figure(name):
+    path = DEMO / f"{name}.csv"
     parsed = read(path.read_bytes(), path.name)
     expected = [
         (float(row["x1"]), float(row["temperature_K"]), float(row["sigma_mN_m"]), row["source"])
@@ -126,8 +125,8 @@ def test_published_tables_keep_every_figure(shared, name):
     assert (found, parsed.problems) == (expected, [])
 
 
-def test_calculated_values_do_not_pass_as_measurements(shared):
-    content = (shared / "published/hadkar-calculated.csv").read_bytes()
+def test_calculated_values_do_not_pass_as_measurements():
+    content = (PUBLISHED / "hadkar-calculated.csv").read_bytes()
     assert "pure liquid" in read(content, "a", Choices(temperature="25C")).problems[0].cause
 
 

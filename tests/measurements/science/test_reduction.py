@@ -20,7 +20,7 @@ from measurements.science.reduction.drop_weight import (
 from measurements.science.reduction.runs import reduce_run
 from measurements.science.substances.library import find_substance
 from measurements.science.uncertainty import with_uncertainty
-from tests.lab import WATER, counts
+from tests.lab import PUBLISHED, WATER, counts, rows_of
 
 T = 298.15
 SIGMA_W, DENSITY_W = 71.9722, 0.997048
@@ -244,9 +244,9 @@ def test_one_weighing_never_counts_for_more_than_four(repeatability):
 
 
 def test_the_corrections_uncertainty_is_what_rayleighs_drops_show():
-    """T / gσa² and gM / Ta, from the Encyclopaedia Britannica of 1911. Two rows stand for a sample and water."""
-    rows = [(2.58, 4.13), (1.16, 3.97), (0.708, 3.80), (0.441, 3.73), (0.277, 3.78), (0.220, 3.90), (0.169, 4.06)]
-    points = [((size * weight) ** (-1 / 3), 1 / weight) for size, weight in rows]
+    """Two of his rows stand for a sample and water."""
+    rows = rows_of((PUBLISHED / "rayleigh-drop-weights.csv").read_text())
+    points = [(float(row["z"]), float(row["F"])) for row in rows]
     misses = [(z, harkins_brown_factor(z) / factor - 1) for z, factor in points]
     scores = [(a - b) / u_correction(z, z_w) for (z, a), (z_w, b) in combinations(misses, 2)]
     assert fmean(score**2 for score in scores) ** 0.5 == pytest.approx(1, abs=0.15)

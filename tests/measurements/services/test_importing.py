@@ -24,7 +24,7 @@ from measurements.services.reported import save_measurement
 from measurements.services.runs import save_instrument, save_run
 from measurements.services.trash import restore
 from modeling.models import Comparison
-from tests.lab import HADKAR, RUNS, SIGMAS, ingest, log_run, person, work
+from tests.lab import HADKAR, RUNS, SAMPLES, SIGMAS, ingest, log_run, person, work
 
 pytestmark = pytest.mark.django_db
 HEAD = "liquid_1,liquid_2,x1,temperature_K,sigma_mN_m,source\n"
@@ -40,9 +40,9 @@ def test_a_file_keeps_its_original_and_writes_history(admin_user):
     assert line.history_change_reason == "Imported from runs.csv" and line.readings[3]["drops"] == 269
 
 
-def test_every_untidy_copy_of_the_runs_adds_nothing(shared):
+def test_every_untidy_copy_of_the_runs_adds_nothing():
     ingest(RUNS)
-    for file in (shared / "samples/untidy").iterdir():
+    for file in (SAMPLES / "untidy").iterdir():
         record = ingest(file, file.name)
         assert (record.added_runs, record.already_stored) == (0, 6), file.name
     assert WaterReference.objects.count() == 1

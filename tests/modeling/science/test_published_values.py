@@ -22,6 +22,7 @@ from modeling.science.equations.dilute import MEISSNER_MICHAELS, szyszkowski
 from modeling.science.equations.enrichment import connors_wright, eberhart, sigmoid
 from modeling.science.equations.parachor import escobedo_mansoori, parachor_mixture
 from modeling.science.equations.polynomials import jouyban_acree, mcallister
+from tests.lab import PUBLISHED
 
 # Saxena et al. (1994): P_c in MPa, V_c in cm³/mol, T_c in K.
 BENZENE, HEXANE = (48.6 * 0.101325, 259, 562.0), (29.9 * 0.101325, 370, 507.2)
@@ -37,8 +38,8 @@ def test_hadkar_factor_is_that_of_the_papers_table():
     assert hadkar([0.5, 0.5], [1, 1], [4.806, 17.8]) == approx(0.9154, abs=5e-5)
 
 
-def test_hadkar_gives_74_of_the_papers_88_values(shared):
-    with (shared / "published" / "hadkar-calculated.csv").open(encoding="utf-8") as file:
+def test_hadkar_gives_74_of_the_papers_88_values():
+    with (PUBLISHED / "hadkar-calculated.csv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     agreeing = []
     for row in rows:
