@@ -10,7 +10,7 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 if sys.platform == "win32":  # These send signals that Windows does not have.
-    collect_ignore = ["labsite/test_group_server.py", "labsite/test_serve.py"]
+    collect_ignore = ["labsite/serving/test_group_server.py", "labsite/serving/test_serve.py"]
 
 
 @pytest.fixture(scope="session")

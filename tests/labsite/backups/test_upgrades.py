@@ -15,11 +15,11 @@ from django.db.migrations.recorder import MigrationRecorder
 
 from labsite.serving import health, in_use
 from measurements.services import notices
+from tests.labsite.backups.test_backups import installation
 from tests.labsite.released import BACKUPS, CHECK, EXPECTED
-from tests.labsite.test_backups import installation
 
 # The data folder of the same installation as the backup, after `stalagma serve` of that release had run on it.
-FOLDER = Path(__file__).parent / "released" / "folders" / "0.1.0.zip"
+FOLDER = Path(__file__).parents[1] / "released" / "folders" / "0.1.0.zip"
 A_YEAR_LATER = """
 import json
 from datetime import timedelta

@@ -21,7 +21,7 @@ from labsite.backups.verifying import verify
 from labsite.backups.writing import write_backup
 from labsite.serving.http_server import only_reads
 from tests.lab import person, run_request
-from tests.labsite.identity_provider import CLIENT_ID, CLIENT_SECRET, Provider, new_key
+from tests.labsite.accounts.identity_provider import CLIENT_ID, CLIENT_SECRET, Provider, new_key
 
 pytestmark = pytest.mark.django_db
 

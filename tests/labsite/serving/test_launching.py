@@ -13,7 +13,7 @@ import yaml
 
 from labsite.serving import supervisor
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[3]
 CHILD = """
 import os, signal, sys, time
 from labsite.serving.supervisor import follow_supervisor
