@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal
 
-from scipy.special import stdtrit
+from .student import student_t
 
 NEGLIGIBLE = 1e-30
 
@@ -55,7 +55,7 @@ def propagate(model: Callable[[Mapping[str, float]], float], inputs: Mapping[str
     variance = sum(u**2 for _, u in parts)
     spread = sum(u**4 / quantity.degrees_of_freedom for quantity, u in parts)
     freedom = variance**2 / spread if spread > 1e-12 * variance**2 else math.inf
-    factor = float(stdtrit(min(freedom, 1e12), 0.975))
+    factor = student_t(min(freedom, 1e12), 0.975)
     by_label: dict[tuple[str, bool], float] = {}
     for quantity, u in parts:
         key = quantity.label, quantity.shared

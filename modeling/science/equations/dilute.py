@@ -8,10 +8,10 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy.special import expit
 
 from measurements.science.composition import best_density
 
+from ..curves import logistic
 from .base import GAS_CONSTANT, Array, Equation, Form, Number, Numbers, Setting, Unknown, Unusable, weighted_sum
 
 SZYSZKOWSKI_REACH = 0.01
@@ -82,12 +82,12 @@ def frumkin(c: Number, solvent: Number, temperature_K: float, omega: Number, k: 
     # The unknown is ln(θ / (1 − θ)). From this start, on the right side of θ = ½, Newton's steps never overshoot.
     odds = np.where(ln_kc + a > 0, np.maximum(ln_kc + 2 * a, 0), np.minimum(ln_kc, 0))
     for _ in range(MOST_NEWTON_STEPS):
-        theta = expit(odds)
+        theta = logistic(odds)
         step = (odds - 2 * a * theta - ln_kc) / (1 - 2 * a * theta * (1 - theta))
         odds = odds - step
         if not (np.abs(step) > SETTLED).any():
             break
-    return solvent - 1e3 * GAS_CONSTANT * temperature_K / omega * (np.logaddexp(0, odds) - a * expit(odds) ** 2)
+    return solvent - 1e3 * GAS_CONSTANT * temperature_K / omega * (np.logaddexp(0, odds) - a * logistic(odds) ** 2)
 
 
 def dilute_component(setting: Setting) -> int:

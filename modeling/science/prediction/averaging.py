@@ -14,9 +14,8 @@ from functools import partial
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
-from scipy.interpolate import PchipInterpolator
-from scipy.special import softmax
 
+from ..curves import monotone_cubic
 from ..data.pure_values import PureValue
 from ..equations.base import Array
 from ..equations.enrichment import connors_wright, sigmoid
@@ -164,7 +163,8 @@ class AveragedCurve:
         while True:
             self.fits = [ShapeFit(shape, x, y, variances, ends) for shape in candidates]
             ln_support = np.array([fit.ln_support for fit in self.fits])
-            self.weights = softmax(ln_support)
+            support = np.exp(ln_support - ln_support.max())
+            self.weights = support / support.sum()
             if len(x) - len(self.outliers) < FEWEST_FOR_OUTLIERS or len(self.outliers) >= min(len(x) / 5, 8):
                 break
             gain = np.logaddexp.reduce([f.ln_support_without for f in self.fits]) - np.logaddexp.reduce(ln_support)
@@ -209,7 +209,7 @@ class AveragedCurve:
         misses = np.bincount(repeats, ln_sigma - self._moments(x)[0]) / np.bincount(repeats)
         misses *= REAL_SHARE * self.noise**2 / (self.noise**2 + self.stated**2)
         inside = (places > 0) & (places < 1)
-        return PchipInterpolator([0, *places[inside], 1], [0, *misses[inside], 0])
+        return monotone_cubic([0, *places[inside], 1], [0, *misses[inside], 0])
 
     def _confined(self, x: Array, ln_sigma: Array, at_knots: Array) -> Array:
         """Between two points the curve may pass their values only as far as a dip or hump is in evidence."""

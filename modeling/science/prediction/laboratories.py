@@ -11,10 +11,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit, logit
 
+from ..curves import logistic
 from ..equations.base import Array
-from .surface_layer import PairPrior
+from .surface_layer import PairPrior, logit
 
 # A sound laboratory's error in shape: in the middle of the curve, without and with water; and in ln(x₁/x₂), as
 # impurities and evaporation cause it, which counts where the curve is steep.
@@ -79,7 +79,7 @@ def evidence_against(misses: Array, if_sound: Array, extra_if_wrong: Array) -> f
 
 
 def updated(doubt: float, evidence: float) -> float:
-    return float(expit(logit(doubt) + evidence))
+    return float(logistic(logit(np.array(doubt)) + evidence))
 
 
 def evidence_from_the_others(

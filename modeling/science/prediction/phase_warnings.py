@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.special import expit
 
 from measurements.science.substances.substance import Substance
 
+from ..curves import logistic
 from ..equations.base import Array
 from .solutes.base import saturation
 from .surface_layer import Layer, atoms_of
@@ -90,7 +90,7 @@ def find_gap(pair: Sequence[Substance], layer: Layer, measured_x1: Sequence[floa
             return None
         return Gap(*_narrowed(0, 1, pair, layer, measured_x1), f"Going by the formula, {opening}. {closing}")
     logits = np.linspace(-16, 16, 161)
-    x = np.column_stack([expit(logits), expit(-logits)])
+    x = np.column_stack([logistic(logits), logistic(-logits)])
     ln_activity = np.log(x) + layer.unifac.ln_gamma(x)
     if (np.diff(ln_activity[:, 0] - ln_activity[:, 1]) > 0).all():
         return None

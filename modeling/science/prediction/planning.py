@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.special import expit
 
 from measurements.science.errors import bad
 from measurements.science.substances.substance import Substance
 
+from ..curves import logistic
 from ..equations.base import Array
 from .averaging import AveragedCurve
 from .phase_warnings import gaps_in
@@ -55,7 +55,7 @@ def crossings(
 ) -> list[FoundComposition]:
     """Where a curve has this σ within a span of x₁. `interval` gives rows of σ and its bounds, for compositions."""
     low, high = span
-    x = low + (high - low) * np.unique(np.concatenate([np.linspace(0, 1, 201), expit(np.linspace(-21, 21, 211))]))
+    x = low + (high - low) * np.unique(np.concatenate([np.linspace(0, 1, 201), logistic(np.linspace(-21, 21, 211))]))
 
     def misses(x: Array) -> Array:
         """Rows: how far the curve, its lower bound and its upper bound lie above the wanted value."""
@@ -102,7 +102,7 @@ def next_measurement(system: SystemModel) -> Suggestion:
     nothing = np.empty(0)
     curve = here[0] if here else AveragedCurve(pair.prior, pair.ends, nothing, nothing, nothing)
     low, high = _span(system)
-    fine = np.clip(expit(np.linspace(-8, 8, 321)), MOST_DILUTE, 1 - MOST_DILUTE)
+    fine = np.clip(logistic(np.linspace(-8, 8, 321)), MOST_DILUTE, 1 - MOST_DILUTE)
     even = np.interp(np.linspace(0, 1, 61)[1:-1], pair.prior.share(fine), fine)
     scarcer = np.array([float(f"{min(x, 1 - x):.2g}") for x in even])
     x = np.clip(np.concatenate([np.where(even < 0.5, scarcer, 1 - scarcer).round(8), [1.0, 0.0]]), low, high)

@@ -11,13 +11,11 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from chemicals.elements import nested_formula_parser, periodic_table
-from scipy.interpolate import CubicSpline
-from scipy.special import expit
 
 from measurements.science.composition import measured_density, molar_mass
 from measurements.science.substances.substance import Substance
 
+from ..curves import logistic, spline
 from ..equations.base import GAS_CONSTANT, Array, Unusable
 from ..equations.butler import ln_fractions, surface_layer
 from ..equations.unifac import Unifac
@@ -41,6 +39,8 @@ LOGITS = np.linspace(-24, 24, 121)
 
 def atoms_of(substance: Substance) -> dict[str, float]:
     """Empty if the formula is missing or cannot be read."""
+    from chemicals.elements import nested_formula_parser, periodic_table
+
     try:
         atoms = nested_formula_parser(substance.formula)
     except (ValueError, IndexError):
@@ -50,6 +50,8 @@ def atoms_of(substance: Substance) -> dict[str, float]:
 
 def molar_volume(substance: Substance, temperature_K: float) -> tuple[float, float, str]:
     """In cm³/mol, with the factor by which it widens the interval, and a remark unless it is measured."""
+    from chemicals.elements import periodic_table
+
     if density := measured_density(substance, temperature_K):
         return molar_mass(substance) / density, 1.0, ""
     lack = f"No measured density of {substance.name} at {temperature_K:g} K:"
@@ -134,8 +136,8 @@ class PairPrior:
 
     def __init__(self, layer: Layer, ends: Sequence[float]) -> None:
         self.layer, self.ends = layer, np.array(ends)
-        ln_sigma, surface = layer.solve(np.column_stack([expit(LOGITS), expit(-LOGITS)]), self.ends)
-        self._spline = CubicSpline(LOGITS, ln_sigma)
+        ln_sigma, surface = layer.solve(np.column_stack([logistic(LOGITS), logistic(-LOGITS)]), self.ends)
+        self._spline = spline(LOGITS, ln_sigma)
         self._surface = np.maximum.accumulate(surface[:, 0])
         # Smoothed, because the layer's composition can jump.
         self._smooth_surface = np.convolve(np.pad(self._surface, 3, "edge"), np.hanning(9)[1:-1] / 4, "valid")

@@ -13,7 +13,8 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import stdtrit
+
+from measurements.science.student import student_t
 
 from ..equations.base import Array
 
@@ -106,7 +107,7 @@ class _Scan:
 
     def plausible(self, margin: int = 0) -> tuple[float, float]:
         """The lowest and the highest break that an F test at 95 % cannot tell from the best, and `margin` more."""
-        allowed = self.squares.min() + (stdtrit(self.freedom, 0.975) * self.curve.scatter_mN_m) ** 2
+        allowed = self.squares.min() + (student_t(self.freedom, 0.975) * self.curve.scatter_mN_m) ** 2
         inside = np.flatnonzero(self.squares <= allowed)
         first, last = max(inside[0] - margin, 0), min(inside[-1] + margin, len(self.ends) - 1)
         return float(self.ends[first]), float(self.ends[last])

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from scipy.special import stdtrit
 
 from measurements.science.entries import SourceEntry
 from measurements.science.errors import BadInput, bad
+from measurements.science.student import student_t
 from measurements.science.substances.substance import Substance
 from measurements.science.substances.water import water_sigma
 
@@ -115,7 +115,7 @@ class SurfactantModel:
             top = f"{_reach(longest):.3g} {longest.series.unit}"
             raise bad("amounts", f"the measured curve of {self.names} says nothing above {top}: measure there")
         values, halves = np.array(reached).T
-        spread = stdtrit(len(values), 0.975) * values.std(ddof=1) if len(values) > 1 else 0.0
+        spread = student_t(len(values), 0.975) * values.std(ddof=1) if len(values) > 1 else 0.0
         sigma, half = float(values.mean()), math.hypot(float(np.sqrt(np.mean(halves**2))), spread)
         solvent = max(each.series.solvent_mN_m * self._warming(each) for each in matching)
         return sigma, max(sigma - half, sigma / 2), min(sigma + half, max(sigma, solvent) + ABOVE_SOLVENT_MN_M)
@@ -142,7 +142,7 @@ class SurfactantModel:
         if c < lowest:  # σ lies between the solvent's and the first point's, and starts straight in c.
             share, gap = c / lowest, series.solvent_mN_m - sigma
             sigma, doubts = series.solvent_mN_m - share * gap, [*doubts, gap * math.sqrt(share) * (1 - share) / 2]
-        return sigma * self._warming(found), float(stdtrit(max(count - PARAMETERS, 1), 0.975)) * math.hypot(*doubts)
+        return sigma * self._warming(found), student_t(max(count - PARAMETERS, 1), 0.975) * math.hypot(*doubts)
 
     @cached_property
     def account(self) -> Account:
