@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.apps import AppConfig, apps
+from django.core import checks
 from django.db import connection
 from django.db.models.signals import post_migrate, pre_save
 from django.utils.module_loading import autodiscover_modules
@@ -18,6 +19,15 @@ class LabsiteConfig(AppConfig):
         post_migrate.connect(_keep_the_numbering, sender=apps.get_app_config("measurements"))
         post_migrate.connect(_work_in_the_upgrade, sender=apps.get_app_config("measurements"))
         pre_save.connect(end_access_by_the_old_password, sender=apps.get_model("auth", "User"))
+        checks.register(_check_the_pages, checks.Tags.admin)
+
+
+def _check_the_pages(**options: Any) -> list[checks.CheckMessage]:
+    """Django's own check of the admin may come before `urls` has loaded the pages, and then finds none."""
+    from django.contrib import admin
+
+    admin.autodiscover()
+    return admin.site.check(options["app_configs"])
 
 
 def _keep_the_numbering(**signal: Any) -> None:

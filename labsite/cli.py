@@ -1,5 +1,7 @@
 """The `stalagma` command: Django's management commands, with our own first."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -28,7 +30,9 @@ COMMANDS = {
     "beat": "run the schedule alone",
     "changepassword": "set a user's password",
 }
-WITHOUT_DATABASE = {"reduce", "fit", "adsorption", "predict", "help"}
+WITHOUT_DATABASE = {"reduce", "fit", "adsorption", "predict"}
+# Python looks for garbage after every 700 new objects. Loading the libraries makes millions, and no garbage.
+OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 def main() -> None:
@@ -47,15 +51,20 @@ def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "labsite.settings")
     # Our matrices are tiny: more threads only take turns.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if arguments[0] not in WITHOUT_DATABASE:
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # Nor need it look once more as it exits.
+    if arguments[0] not in (*WITHOUT_DATABASE, "help"):
         try:
             prepare_home()
         except OSError as error:
             sys.exit(f"Cannot keep data in {home()}: {error.strerror}. Set STALAGMA_HOME to a folder of yours.")
 
-    from django.core.management import execute_from_command_line
+    from django.core.management import execute_from_command_line, load_command_class
 
     try:
-        execute_from_command_line(["stalagma", *arguments])
+        if arguments[0] in WITHOUT_DATABASE:  # Django's own way would first load every app.
+            load_command_class("labsite", arguments[0]).run_from_argv(["stalagma", *arguments])
+        else:
+            execute_from_command_line(["stalagma", *arguments])
     except KeyboardInterrupt:
         sys.exit(130)

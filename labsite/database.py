@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable
-from pathlib import Path
 
 from django.core.management import CommandError, call_command
 from django.core.management.commands import migrate
@@ -20,6 +19,7 @@ from modeling.services.comparing import COMPARING
 from .backups.keeping import write_kept_backup
 from .backups.tables import check_known
 from .home import home
+from .reading import database_exists
 from .serving.in_use import sign_of_a_server
 
 JOBS = IMPORTING, REDUCING, COMPARING
@@ -28,11 +28,6 @@ _WORK = {IMPORTING: "files to store", REDUCING: "runs to reduce", COMPARING: "is
 
 class UpgradeRefused(CommandError):
     """This release would have to change tables that a running server uses."""
-
-
-def database_exists() -> bool:
-    file = connection.settings_dict["NAME"]
-    return connection.vendor != "sqlite" or not isinstance(file, Path) or file.exists()
 
 
 def needs_migration() -> bool:

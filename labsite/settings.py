@@ -61,7 +61,8 @@ INSTALLED_APPS = [
     "modeling",
     "unfold",
     "unfold.contrib.filters",
-    "django.contrib.admin",
+    # `urls` loads the pages, so that the worker and the commands need not.
+    "django.contrib.admin.apps.SimpleAdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",

@@ -27,6 +27,8 @@ from .admin.people import tokens_page
 from .admin.search import search_page
 from .serving import refusals
 
+admin.autodiscover()
+
 
 class ApiRoot(APIRootView):
     permission_classes = [IsAuthenticated]

@@ -9,7 +9,8 @@ from django.core.management import CommandError
 from django.db import transaction
 
 from labsite import console
-from labsite.database import database_exists, pending_text, prepare_database
+from labsite.database import pending_text, prepare_database
+from labsite.reading import database_exists
 from labsite.serving.health import worker_is_alive
 from measurements.formats.batches import Batch
 from measurements.formats.reading.files.opening import is_xml

@@ -1,21 +1,22 @@
+"""Whatever needs Django's models is imported late, since the state of the database decides which are loaded."""
+
 from __future__ import annotations
 
 from argparse import ArgumentParser
 from functools import partial
 from typing import Any
 
+import django
 from django.core.management import CommandError
 
 from labsite import console
-from labsite.database import UpgradeRefused, database_exists, prepare_database
+from labsite.reading import can_be_read_as_it_is, database_exists, load_models_for_reading
 from measurements.formats.reading.reader import Parsed, parse_number, parse_temperature
 from measurements.science.errors import bad
 from measurements.science.uncertainty import with_interval
-from measurements.services.catalogue import Catalogue
 from modeling.science.data.observations import Observation
 from modeling.science.equations import parse_model
 from modeling.science.prediction import Prediction, Predictor
-from modeling.services.predicting import Question, known_about, predictor_of
 from stalagma.tables.predictions import (
     Answer,
     Resolve,
@@ -80,10 +81,14 @@ class Command(console.Command):
             raise CommandError("--sigma takes two liquids with no amounts, and no --at or --model.")
         if model:
             parse_model(model)
-        choices, catalogue = console.choices_of(options), None
+        choices = console.choices_of(options)
         given = self.read(data, choices) if data else Parsed()
-        if not data and database_exists():
-            catalogue = self._stored_catalogue()
+        uses_database = not data and database_exists() and (can_be_read_as_it_is() or self._upgrade())
+        load_models_for_reading()
+        from measurements.services.catalogue import Catalogue
+        from modeling.services.predicting import known_about, predictor_of
+
+        catalogue = Catalogue() if uses_database else None
         known, resolve = known_in(given), catalogue.resolve if catalogue else resolver_for(given)
         wanted = self.read(at, choices, resolve, wanted=True) if at else _typed(parts, options, resolve)
         if catalogue:
@@ -93,15 +98,20 @@ class Command(console.Command):
         else:
             self._predict(wanted, predictor_of(known, literature=options["literature"]), model, options["format"])
 
-    def _stored_catalogue(self) -> Catalogue | None:
+    def _upgrade(self) -> bool:
+        django.setup()
+        from labsite.database import UpgradeRefused, prepare_database
+
         try:
             prepare_database()
         except UpgradeRefused as refusal:
             self.say(f"Warning: this prediction is made without the stored data. {refusal}")
-            return None
-        return Catalogue()
+            return False
+        return True
 
     def _find_compositions(self, wanted: Parsed, known: list[Observation], options: dict[str, Any]) -> None:
+        from modeling.services.predicting import Question
+
         (entry,) = wanted.measurements
         liquids = [wanted.substances[text] for text in entry.mixture.liquids]
         question = Question.of(liquids, entry.temperature_K, known, literature=options["literature"])

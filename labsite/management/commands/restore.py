@@ -9,7 +9,7 @@ from labsite import console
 from labsite.backups.keeping import write_kept_backup
 from labsite.backups.restoring import restore
 from labsite.backups.verifying import verify
-from labsite.database import database_exists
+from labsite.reading import database_exists
 from labsite.serving.in_use import sign_of_a_server
 from labsite.serving.supervisor import lock_home
 from measurements.services.jobs import release_claims

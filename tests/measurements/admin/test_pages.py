@@ -89,6 +89,7 @@ def test_a_reported_value_is_typed_in_and_excluded(admin_client):
 
 
 def every_page():
+    admin.autodiscover()
     for kind in admin.site._registry:
         listing = f"/admin/{kind._meta.app_label}/{kind._meta.model_name}/"
         yield listing
