@@ -36,12 +36,15 @@ from .corpus import is_aqueous, load_isotherms, pair_name
 
 # Sums of squares that agree to this share of themselves count as equal.
 EQUAL = 1e-6
+TARGET_RATIO, TARGET_PERCENT = 10, 99
 
 
 def fitted_forms(data: IsothermData) -> list[tuple[str, FormFit]]:
     """Every form with parameters that the comparison fits to this isotherm."""
     isotherm, forms = prepare(BUILT_IN.with_pure_values(data)), []
     for key, equation in EQUATIONS.items():
+        if isotherm.classification.kind not in equation.kinds:
+            continue
         try:
             fitted = fit_equation(isotherm, equation)
         except Unusable:
@@ -56,7 +59,7 @@ def refit_with_lmfit(fit: FormFit) -> float:
     It has the same function and bounds. The fit starts from each parameter's plain first guess, and each
     leave-one-out fit from the fit's result, which is the quickest way a user would write it.
     """
-    ends, observed = [end.value for end in fit.isotherm.ends], fit.problem.observed
+    ends, observed = [end.value for end in fit.isotherm.ends], fit.sample.observed
     parameters = lmfit.Parameters()
     for unknown in fit.unknowns:
         parameters.add(unknown.name, unknown.starts[0], min=unknown.low, max=unknown.high)
@@ -69,10 +72,10 @@ def refit_with_lmfit(fit: FormFit) -> float:
         return (sigma - observed)[kept] * scale
 
     squares = np.inf
-    for number, weights in enumerate(fit.weights):
-        kept = weights > 0
+    for number in range(len(fit.solution.at)):
+        kept = fit.sample.folds != number
         try:
-            result = lmfit.minimize(residuals, parameters, args=(kept, np.sqrt(weights[kept])))
+            result = lmfit.minimize(residuals, parameters, args=(kept, np.sqrt(fit.sample.weights[kept])))
         except ValueError:  # lmfit gives up on a NaN.
             continue
         if number == 0:
@@ -99,9 +102,10 @@ def speed(isotherms: Sequence[IsothermData], with_lmfit: bool) -> None:
             worse[key] += outcome == "higher"
     print(f"{len(isotherms)} isotherms: whole comparison {sum(ours):.1f} s (slowest {max(ours):.2f} s)")
     if with_lmfit:
-        print(f"lmfit, the fits alone: {theirs:.1f} s, {theirs / sum(ours):.1f} times as long")
+        print(f"lmfit, the fits alone: {theirs:.1f} s, {theirs / sum(ours):.1f} times as long (target {TARGET_RATIO})")
         share = 100 * (1 - outcomes["higher"] / outcomes.total())
-        print(f"Sum of squares as low or lower in {share:.2f} % of {outcomes.total()} fits: {dict(outcomes)}")
+        print(f"Sum of squares as low or lower in {share:.2f} % (target {TARGET_PERCENT} %)")
+        print(f"Of {outcomes.total()} fits: {dict(outcomes)}")
         print(f"Higher, by equation: {dict(+worse)}")
     print(f"With a recommendation: {sum(bool(result.recommended) for result in results)}")
     points = [point for result in results for point in result.points]

@@ -27,15 +27,16 @@ from .equations import EQUATIONS, parse_model
 from .equations.base import Unusable, where_to_enter
 from .equations.unifac import groups_of, parameter_source
 from .fitting.assessment import assess, errors_percent, finite
-from .fitting.fits import MAX_FOLDS, EquationFit, fit_equation
+from .fitting.fits import EquationFit, fit_equation
 from .fitting.outliers import JUDGES, find_outliers
 from .fitting.prepared import PreparedIsotherm, prepare, temperature_grid
 from .fitting.ranking import rank, recommend
 from .fitting.results import ComparedPoint, ComparisonResult, FitResult
+from .fitting.samples import MAX_FOLDS
 from .literature import BUILT_IN
 
 # Raise this with any change that alters a result, the built-in curves too, so that stored comparisons are made again.
-METHOD_VERSION = 8
+METHOD_VERSION = 9
 # The equations that take a concentration, which may be one in g/L.
 WITHOUT_MOLES = ("szyszkowski_langmuir", "frumkin", "molality_line")
 

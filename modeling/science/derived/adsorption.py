@@ -95,7 +95,7 @@ def _full_layer(fitted: EquationFit | None) -> tuple[list[str], list[dict[str, A
     if fitted is None or fitted.left_out is None or fitted.chosen.form.dilute is None:
         return [], [], []
     fit, solute = fitted.chosen, fitted.chosen.form.dilute[0]
-    isotherm, predicted, setting = fit.isotherm, fit.solution.predicted[0], fit.isotherm.setting()
+    isotherm, predicted, setting = fit.isotherm, fit.calculated, fit.isotherm.setting()
     if setting.adsorption and setting.adsorption.series.by_mass:
         return [], [], []
     name, sigma = isotherm.data.substances[solute].name, isotherm.sigma[fit.rows]

@@ -22,7 +22,7 @@ def salt_slope_section(line: EquationFit | None) -> Section | None:
     fit, intervals = line.chosen, ConfidenceIntervals(line.chosen)
     isotherm, solvent = fit.isotherm, fit.isotherm.classification.solvent
     slope, *moved = intervals.parameters()[0]
-    m, weights = molality(isotherm.data.substances, solvent, fit.x), fit.weights[0]
+    m, weights = molality(isotherm.data.substances, solvent, fit.x), fit.sample.weights
     start, u = moved[0].value if moved else isotherm.ends[solvent].value, slope.standard_error
     if u is not None and not moved:
         # The line is held at the measured solvent, whose own error tilts it.
@@ -33,7 +33,7 @@ def salt_slope_section(line: EquationFit | None) -> Section | None:
     notes = [f"From a straight line through {len(m)} point{'s' if len(m) > 1 else ''}, up to {m.max():.3g} {amount}."]
     if len(isotherm.classification.solutes) > 1:
         notes.append("m is that of all the solutes together.")
-    if (miss := float(np.mean(errors_percent(fit, fit.solution.predicted[0])))) > STRAIGHT_PERCENT:
+    if (miss := float(np.mean(errors_percent(fit, fit.calculated)))) > STRAIGHT_PERCENT:
         notes.append(f"The line misses them by {miss:.2g} % on average, so this is only a mean slope.")
     values = [
         quantity("dsigma_dm", "dσ/dm", slope.value, u, slope.unit),

@@ -12,7 +12,8 @@ from ..data.observations import fractions_of
 from ..data.pure_values import REACH_K, SLOPE_SPAN_K
 from ..equations.base import Array
 from ..fitting.assessment import finite
-from ..fitting.prepared import PreparedIsotherm, same_composition
+from ..fitting.prepared import PreparedIsotherm
+from ..fitting.samples import Compositions
 from .section import Section, composition, quantity, section
 
 # Tighter than for repeats: a change of composition must not be taken for one of temperature.
@@ -30,19 +31,24 @@ QUANTITIES = {
 def temperature_section(isotherm: PreparedIsotherm) -> Section | None:
     data = isotherm.data
     points = [p for p in (*data.points, *data.neighbours) if abs(p.temperature_K - data.temperature_K) <= REACH_K]
-    x = fractions_of(points, len(data.substances))
     temperature, sigma = np.array([p.temperature_K for p in points]), np.array([p.sigma_mN_m for p in points])
+    if not points or np.ptp(temperature) < SLOPE_SPAN_K:
+        return None
+    x = fractions_of(points, len(data.substances))
+    compositions = Compositions(x, SAME_COMPOSITION)
     u = np.array([p.u_independent_mN_m or np.nan for p in points])
     done, rows, values = np.zeros(len(points), dtype=bool), [], []
     for i, point in enumerate(points[: len(data.points)]):
-        alike = same_composition(x, x[:, i], SAME_COMPOSITION)
-        if done[i] or np.ptp(temperature[alike]) < SLOPE_SPAN_K:
+        if done[i]:
             continue
-        done |= alike
+        alike = compositions.like(x[:, i])
+        if np.ptp(temperature[alike]) < SLOPE_SPAN_K:
+            continue
+        done[alike] = True
         (enthalpy, slope), (u_enthalpy, u_slope) = _line(temperature[alike], sigma[alike], u[alike])
         row: dict[str, float | None] = {
             **composition(point.fractions, by_mass=is_by_mass(data.substances)),
-            "points": int(alike.sum()),
+            "points": len(alike),
         }
         results = (slope, u_slope), (-slope, u_slope), (enthalpy, u_enthalpy)
         for (name, (label, unit, suffix)), (value, error) in zip(QUANTITIES.items(), results, strict=True):
@@ -58,15 +64,18 @@ def temperature_section(isotherm: PreparedIsotherm) -> Section | None:
     return section("Change with temperature", [note], values if isotherm.is_pure else [], rows)
 
 
-def _line(temperature: Array, sigma: Array, u: Array) -> tuple[Array, Array]:
+def _line(temperature: Array, sigma: Array, u: Array) -> tuple[tuple[float, float], tuple[float, float]]:
     """Intercept at 0 K (the enthalpy) and slope, and their standard errors."""
     weighted = bool((u > 0).all())
     weights = u**-2 if weighted else np.ones(len(u))
-    mean = np.average(temperature, weights=weights)
-    spread = weights @ (temperature - mean) ** 2
-    slope, level = weights @ ((temperature - mean) * sigma) / spread, np.average(sigma, weights=weights)
-    squares = weights @ (sigma - level - slope * (temperature - mean)) ** 2
-    noise = squares / (len(u) - 2) if len(u) > 2 else math.nan
-    noise = np.fmax(noise, 1) if weighted else np.maximum(noise, U_ROUNDING**2)
-    variances = noise * np.array([1 / weights.sum() + mean**2 / spread, 1 / spread])
-    return np.array([level - slope * mean, slope]), np.sqrt(variances)
+    total = float(weights.sum())
+    mean, level = float(weights @ temperature) / total, float(weights @ sigma) / total
+    offsets = temperature - mean
+    spread = float(weights @ offsets**2)
+    slope = float(weights @ (offsets * sigma)) / spread
+    noise = float(weights @ (sigma - level - slope * offsets) ** 2) / (len(u) - 2) if len(u) > 2 else math.nan
+    if weighted and not noise >= 1:
+        noise = 1.0
+    elif noise < U_ROUNDING**2:
+        noise = U_ROUNDING**2
+    return (level - slope * mean, slope), (math.sqrt(noise * (1 / total + mean**2 / spread)), math.sqrt(noise / spread))

@@ -105,6 +105,7 @@ class Form:
     `elsewhere(*parameters)` gives σ at the setting's other temperatures, which then join the fit.
     `tries` is the number of searches, each from its own stretch of the first unknown's starts.
     `held` are parameters that were found before the fit, each as its name, value, standard error and unit.
+    `surface(x, pure σ)` gives the surface's mole fractions, a row for each column of `x`.
     """
 
     function: Callable[..., Number]
@@ -115,6 +116,7 @@ class Form:
     elsewhere: Callable[..., Number] | None = None
     tries: int = 1
     held: tuple[tuple[str, float, float, str], ...] = ()
+    surface: Callable[[Array, Numbers], Array] | None = None
     note: str = ""
     outside_range: str = ""
 
@@ -125,7 +127,8 @@ class Setting:
 
     `x` has a row for each component. `estimates` collects the estimated properties that were read.
     `solvent` is a position, for a system that is no mixture of liquids. `adsorption` is what is already known of a
-    surface-active solute in a pair: its concentrations, its Gibbs factor and its CMC.
+    surface-active solute in a pair: its concentrations, its Gibbs factor and its CMC. With `ends_are_held`, no fit
+    moves a pure σ.
     """
 
     substances: tuple[Substance, ...]
@@ -138,6 +141,7 @@ class Setting:
     terms: int | None = None
     solvent: int | None = None
     adsorption: Adsorption | None = None
+    ends_are_held: bool = False
     estimates: list[str] = field(default_factory=list)
 
     def find(self, key: str) -> list[float | None]:
@@ -213,7 +217,10 @@ class Equation:
 
 
 def weighted_sum(weights: Numbers, values: Numbers) -> Number:
-    return sum(weight * value for weight, value in zip(weights, values, strict=True))
+    total = weights[0] * values[0]
+    for i in range(1, max(len(weights), len(values))):
+        total = total + weights[i] * values[i]
+    return total
 
 
 def shares(x: Numbers, sizes: Numbers) -> list[Number]:

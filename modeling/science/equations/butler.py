@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from .base import AVOGADRO, GAS_CONSTANT, Array, Equation, Form, Number, Numbers, Setting
+from .base import AVOGADRO, GAS_CONSTANT, Array, Equation, Form, Number, Numbers, Setting, shares, weighted_sum
 from .unifac import Unifac
 
 MAX_STEPS, STEPS_FROM_A_START = 300, 4
@@ -39,24 +39,39 @@ def surface_layer(
     """
     area = area_m2_mol * 1e-3 / (GAS_CONSTANT * temperature_K)
     pull = ln_activity - area * sigma
-    count = pull.shape[-1]
-    ln_y = 30 * (np.eye(count) - 1) if start is None else ln_fractions(start)[..., None, :]
-    ln_y = np.broadcast_to(ln_y, (*pull.shape[:-1], *ln_y.shape[-2:]))
-    pull, stride = pull[..., None, :], np.ones((*ln_y.shape[:-1], 1))
-    tension, last_step = stride * np.inf, np.zeros(ln_y.shape)
-    for number in range(MAX_STEPS if start is None else STEPS_FROM_A_START):
+    shape, count = pull.shape, pull.shape[-1]
+    # From here on each search is a column, because NumPy is quickest along long rows.
+    pull = np.ascontiguousarray(pull.reshape(-1, count).T)
+    cases = pull.shape[1]
+    if start is None:
+        ln_y, pull, steps = (30 * (np.eye(count) - 1)).repeat(cases, axis=1), np.tile(pull, count), MAX_STEPS
+    else:
+        ln_y = np.ascontiguousarray(np.broadcast_to(ln_fractions(start), shape).reshape(-1, count).T)
+        steps = STEPS_FROM_A_START
+    tension, y = _settle(ln_y, pull, area, ln_gamma, steps)
+    if start is None:
+        lowest = tension.reshape(count, cases).argmin(axis=0) * cases + np.arange(cases)
+        tension, y = tension[lowest], y[:, lowest]
+    return tension.reshape(shape[:-1]), y.T.reshape(shape)
+
+
+def _settle(
+    ln_y: Array, pull: Array, area: Array, ln_gamma: Callable[[Array], Array], steps: int
+) -> tuple[Array, Array]:
+    """σ and y after substituting each column of ln y into Butler's equations until σ no longer changes."""
+    tension, stride, last_step = np.full(ln_y.shape[1], np.inf), np.ones(ln_y.shape[1]), np.zeros(ln_y.shape)
+    for number in range(steps):
         y, before = np.exp(ln_y), tension
-        wanted = pull - ln_gamma(y)
-        tension = (y * (ln_y - wanted)).sum(axis=-1, keepdims=True) / (y @ area)[..., None]
-        if number > 2 and not (np.abs(tension - before) > TOLERANCE_MN_M).any():
+        wanted = pull - ln_gamma(y.T).T
+        tension = (y * (ln_y - wanted)).sum(axis=0) / (area @ y)
+        if number == steps - 1 or (number > 2 and not (np.abs(tension - before) > TOLERANCE_MN_M).any()):
             break
-        step = _normalised(wanted + area * tension) - ln_y
+        step = _normalised(wanted + area[:, None] * tension) - ln_y
         # Liquids that attract each other make full steps swing to and fro.
         if number > 2:
-            stride = np.where((y * step * last_step).sum(axis=-1, keepdims=True) < 0, 0.6, 1) * stride
+            stride[(y * step * last_step).sum(axis=0) < 0] *= 0.6
         ln_y, last_step = _normalised(ln_y + stride * step), step
-    lowest = tension.argmin(axis=-2)[..., None]
-    return tension.min(axis=(-2, -1)), np.take_along_axis(y, lowest, axis=-2)[..., 0, :]
+    return tension, y
 
 
 def ln_fractions(x: Array) -> Array:
@@ -65,7 +80,8 @@ def ln_fractions(x: Array) -> Array:
 
 
 def _normalised(ln_y: Array) -> Array:
-    return ln_y - np.logaddexp.reduce(ln_y, axis=-1, keepdims=True)
+    ln_y = ln_y - ln_y.max(axis=0)
+    return ln_y - np.log(np.exp(ln_y).sum(axis=0))
 
 
 def butler(setting: Setting) -> Callable[[Numbers, Numbers], tuple[Array, Array]]:
@@ -93,7 +109,30 @@ def butler(setting: Setting) -> Callable[[Numbers, Numbers], tuple[Array, Array]
 
 def _forms(setting: Setting) -> list[Form]:
     solve = butler(setting)
-    return [Form(lambda x, sigma: solve(x, sigma)[0])]
+    if setting.ends_are_held:
+        return [_about_held_ends(solve, setting)]
+    return [Form(lambda x, sigma: solve(x, sigma)[0], surface=lambda x, sigma: solve(x, sigma)[1])]
+
+
+def _about_held_ends(solve: Callable[[Numbers, Numbers], tuple[Array, Array]], setting: Setting) -> Form:
+    """The pure σ then change only to find the curve's error, so one solution will do.
+
+    The layer's free energy is stationary, so ∂σ/∂σᵢ is liquid i's share of the surface's area.
+    """
+    areas = molar_area(setting.molar_volumes())
+    solved: dict[bytes, tuple[Array, Array]] = {}
+
+    def layer(x: Array) -> tuple[Array, Array]:
+        if (key := x.tobytes()) not in solved:
+            solved[key] = solve(x, setting.ends_mN_m)
+        return solved[key]
+
+    def function(x: Array, sigma: Numbers) -> Number:
+        tension, y = layer(x)
+        changes = [value - held for value, held in zip(sigma, setting.ends_mN_m, strict=True)]
+        return tension + weighted_sum(shares(y.T, areas), changes)
+
+    return Form(function, surface=lambda x, _: layer(x)[1])
 
 
 EQUATIONS = (

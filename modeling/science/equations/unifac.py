@@ -71,18 +71,21 @@ class Unifac:
         self._psi = np.exp(-energies @ (1 / temperature_K, 1, temperature_K))
         counts = np.array([[groups.get(number, 0) for number in numbers] for groups in molecules])
         self._areas = counts * [group.Q for group in subgroups]
-        self._r, self._q = counts @ [group.R for group in subgroups], self._areas.sum(axis=1)
-        self._pure = np.diag(self._residual(np.eye(len(molecules))))
+        r, q = counts @ [group.R for group in subgroups], self._areas.sum(axis=1)
+        # Times x, these give the mixture's mean r^¾, r and q, and then the area of each subgroup in it.
+        self._means = np.vstack([r**0.75, r, q, self._areas.T])
+        self._size, self._shape, self._five_q = (r**0.75)[:, None], (r / q)[:, None], 5 * q[:, None]
+        self._pure = np.diag(self._residual(self._means))[:, None]
 
     def ln_gamma(self, x: Array) -> Array:
         """ln γ for mole fractions along the last axis."""
-        mean = x @ np.column_stack([self._r**0.75, self._r, self._q])
-        size = self._r**0.75 / mean[..., :1]
-        shape = self._r / self._q * (mean[..., 2:] / mean[..., 1:2])
-        combinatorial = 1 - size + np.log(size) - 5 * self._q * (1 - shape + np.log(shape))
-        return combinatorial + self._residual(x) - self._pure
+        # Here each composition is a column, because NumPy is quickest along long rows.
+        means = self._means @ x.reshape(-1, x.shape[-1]).T
+        size, shape = self._size / means[0], self._shape * (means[2] / means[1])
+        combinatorial = 1 - size + np.log(size) - self._five_q * (1 - shape + np.log(shape))
+        return (combinatorial + self._residual(means) - self._pure).T.reshape(x.shape)
 
-    def _residual(self, x: Array) -> Array:
-        theta = (x @ self._areas) / (x @ self._q)[..., None]
-        around = theta @ self._psi
-        return (1 - np.log(around) - (theta / around) @ self._psi.T) @ self._areas.T
+    def _residual(self, means: Array) -> Array:
+        theta = means[3:] / means[2]
+        around = self._psi.T @ theta
+        return self._areas @ (1 - np.log(around) - self._psi @ (theta / around))

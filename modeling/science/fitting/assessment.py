@@ -10,6 +10,7 @@ import numpy as np
 from ..equations.base import Array
 from .confidence_intervals import ConfidenceIntervals
 from .fits import EquationFit, FormFit, aicc, shortage
+from .prepared import is_mixed
 from .results import FitResult, Parameter, Status
 
 # A curve may pass the measured values by this share of σ plus this share of their range.
@@ -28,7 +29,11 @@ def finite(value: Any, digits: int | None = None) -> float | None:
 
 
 def listed(values: Array, digits: int | None = 6) -> list[float | None]:
-    return [finite(value, digits) for value in values.tolist()]
+    """`finite` of each value."""
+    numbers = values.tolist()
+    if digits:
+        numbers = list(map(float, (f"%.{digits}g " * len(numbers) % tuple(numbers)).split()))
+    return numbers if math.isfinite(sum(numbers)) else [value if math.isfinite(value) else None for value in numbers]
 
 
 def errors_percent(fit: FormFit, predicted: Array) -> Array:
@@ -38,18 +43,18 @@ def errors_percent(fit: FormFit, predicted: Array) -> Array:
 def assess(model: str, fitted: EquationFit) -> FitResult:
     fit = fitted.chosen
     isotherm, count = fit.isotherm, len(fit.rows)
-    predicted = fit.predict(isotherm.x, fit.solution.at[:1])[0]
-    if not np.isfinite(predicted[fit.rows]).all():
+    if not np.isfinite(fit.calculated).all():
         return FitResult(model, "outside_range", "It has no value at some of the measured points.")
     intervals = ConfidenceIntervals(fit)
     parameters, covariance = intervals.parameters()
-    residuals = np.where(fit.covers(isotherm.x), isotherm.sigma - predicted, np.nan)
-    curve, band = intervals.curve(isotherm.grid)
+    residuals = np.where(fit.covers(isotherm.x), isotherm.sigma - fit.survey.points, np.nan)
+    curve, band = fit.survey.grid, intervals.band()
     drawn = _drawn(fit, isotherm.grid) & (curve > 0)
     status, verdict = _verdict(fitted)
     remarks = [verdict, *_remarks(fitted, parameters)]
-    parameters = [*(Parameter(*held) for held in fit.form.held), *parameters]
-    covariance = np.pad(covariance, (len(fit.form.held), 0), constant_values=np.nan)
+    if fit.form.held:
+        parameters = [*(Parameter(*held) for held in fit.form.held), *parameters]
+        covariance = np.pad(covariance, (len(fit.form.held), 0), constant_values=np.nan)
     result = FitResult(
         model,
         status,
@@ -62,12 +67,12 @@ def assess(model: str, fitted: EquationFit) -> FitResult:
     )
     if fitted.left_out is None:
         return result
-    errors, squares = errors_percent(fit, predicted[fit.rows]), residuals[fit.rows] ** 2
+    errors, squares = errors_percent(fit, fit.calculated), residuals[fit.rows] ** 2
     result.aad_percent, result.max_deviation_percent = finite(errors.mean()), finite(errors.max())
     if count - intervals.spent > 0.5:
         result.standard_deviation_mN_m = finite(math.sqrt(squares.sum() / (count - intervals.spent)))
     if count == isotherm.scored.sum():
-        weights = fit.weights[0, :count]
+        weights = fit.sample.weights[:count]
         result.aicc = finite(aicc(squares @ weights / weights.mean(), count, intervals.spent))
         result.cv_aad_percent = finite(errors_percent(fit, fitted.left_out).mean())
     return result
@@ -102,29 +107,31 @@ def _verdict(fitted: EquationFit) -> tuple[Status, str]:
 def shape_flaw(fit: FormFit) -> str:
     """What is wrong with the shape of the curve, if anything."""
     isotherm = fit.isotherm
-    x = isotherm.probe[:, _drawn(fit, isotherm.probe)]
-    curve = np.concatenate([fit.predict(x, fit.solution.at[:1])[0], fit.solution.predicted[0, : len(fit.rows)]])
+    drawn = _drawn(fit, isotherm.probe)
+    along = fit.survey.probe[drawn]
+    curve = np.concatenate([along, fit.calculated])
     if isotherm.is_pure or not curve.size or isotherm.classification.kind != "mixture":
-        return "" if (fit.solution.predicted[0] > 0).all() else "It gives no positive σ at some of the points."
+        return "" if (fit.survey.sample > 0).all() else "It gives no positive σ at some of the points."
     if not (curve > 0).all():
         return "Its curve does not stay above zero."
     ends = dict(enumerate(end.value for end in isotherm.ends))
-    ends.update(zip(fit.loose_ends, fit.solution.at[0, len(fit.form.unknowns) :], strict=True))
-    known = [*isotherm.sigma, *(value for i, value in ends.items() if not isotherm.ends[i].is_free)]
-    along, overshoot = curve[: x.shape[1]], OVERSHOOT
+    ends.update(zip(fit.loose_ends, fit.best[len(fit.form.unknowns) :].tolist(), strict=True))
+    known = [*isotherm.sigma.tolist(), *(value for i, value in ends.items() if not isotherm.ends[i].is_free)]
+    is_pair, overshoot = len(ends) == 2, OVERSHOOT
     if not fit.form.unknowns:
         # A prediction need not meet the pure ends, so only its shape is judged, and that inside them.
-        inside = along[(x > 0).sum(axis=0) > 1]
-        if len(x) > 2 or not inside.size:
+        inside = along[is_mixed(isotherm.probe)[drawn]]
+        if not is_pair or not inside.size:
             return ""
         known += [along[0], inside[0], inside[-1], along[-1]]
         curve, along, overshoot = inside, inside, OVERSHOOT_OF_PREDICTION
     low, high = min(known), max(known)
     slack = OVERSHOOT_OF_RANGE * (high - low)
-    for extreme, beyond in ((curve.min(), low - curve.min()), (curve.max(), curve.max() - high)):
+    lowest, highest = float(curve.min()), float(curve.max())
+    for extreme, beyond in ((lowest, low - lowest), (highest, highest - high)):
         if beyond > overshoot * extreme + slack:
             return f"Its curve swings to {extreme:.1f} mN/m, where all that is known lies in {low:.1f} to {high:.1f}."
-    if len(x) == 2 and along.size and min(_hump(along), _hump(-along)) > WIGGLE * along.mean():
+    if is_pair and along.size and _hump(along) > (wiggle := WIGGLE * along.mean()) and _hump(-along) > wiggle:
         return "Its curve goes up and down between the points."
     return ""
 

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from functools import partial
 
 import numpy as np
 from scipy.special import stdtrit
 
-from ..equations.base import Array, Number
+from ..equations.base import Array
 from .fits import FormFit
-from .least_squares import NOISE_FREEDOM, invert, with_jacobian
+from .least_squares import NOISE_FREEDOM, invert
+from .prepared import is_mixed
 from .results import Parameter
 
 NORMAL_95 = 1.959964
@@ -24,13 +24,16 @@ class ConfidenceIntervals:
     """
 
     def __init__(self, fit: FormFit) -> None:
-        self.fit, self.at = fit, fit.solution.at[0]
-        weights, jacobian, squares = fit.weights[0], fit.solution.jacobian[0], float(fit.solution.squares[0])
+        self.fit, self.at, weights = fit, fit.best, fit.sample.weights
+        jacobian = fit.survey.sample_slopes[: len(self.at)]
+        squares = float(weights @ (fit.sample.observed - fit.survey.sample) ** 2)
         self.weighted_jacobian = jacobian * weights
-        normal, precision = self.weighted_jacobian @ jacobian.T, np.diag(fit.problem.prior_precision(self.at))
+        normal = self.weighted_jacobian @ jacobian.T
+        has_priors = bool(fit.loose_ends) and fit.problem.has_priors
+        precision = np.diag(fit.problem.prior_precision(self.at)) if has_priors else 0.0
         self.spent = float(fit.parameter_count)
         freedom = len(weights) - self.spent
-        if fit.problem.has_priors:
+        if has_priors:
             squares += NOISE_FREEDOM
             inverse = invert(normal * (freedom + NOISE_FREEDOM) / squares + precision)
             self.spent = min(len(self.at) - float(np.trace(inverse @ precision)), len(weights))
@@ -45,6 +48,8 @@ class ConfidenceIntervals:
 
     def parameters(self) -> tuple[list[Parameter], Array]:
         """The parameters in their own units, and their covariance: NaN for one that has no standard error."""
+        if not self.fit.unknowns:
+            return [], self.covariance
         problem, parameters, factors = self.fit.problem, [], []
         for i, (unknown, at) in enumerate(zip(self.fit.unknowns, self.at.tolist(), strict=True)):
             error, span = float(np.sqrt(self.covariance[i, i])), float(problem.high[i] - problem.low[i])
@@ -66,23 +71,24 @@ class ConfidenceIntervals:
             )
         return parameters, self.covariance * np.outer(factors, factors)
 
-    def curve(self, x: Array) -> tuple[Array, Array]:
-        """σ at the columns of `x`, and the half-width of its 95 % band."""
-        fit, isotherm = self.fit, self.fit.isotherm
-        (sigma,), (slopes,) = with_jacobian(partial(fit.predict, x), self.at[None], fit.form.linear)
+    def band(self) -> Array:
+        """The half-width of the curve's 95 % band, on the isotherm's grid."""
+        fit, isotherm, survey, count = self.fit, self.fit.isotherm, self.fit.survey, len(self.at)
         if not fit.rows.size:
-            return sigma, sigma * math.nan
-        variance = np.maximum((slopes * (self.covariance @ slopes)).sum(axis=0), 0)
-        scatter = self.noise / float(fit.weights[0].mean())
-        for i in set(fit.used_ends) - set(fit.loose_ends):
-            # A measured end is held fixed, yet its error moves the curve, both directly and through the fit.
-            ends: list[Number] = [end.value + 1e-5 * (j == i) for j, end in enumerate(isotherm.ends)]
-            direct = (fit.predict(x, self.at[None], ends)[0] - sigma) / 1e-5
-            at_points = (fit.model(self.at[None], ends)[0] - fit.solution.predicted[0]) / 1e-5
-            refitted = self.covariance @ self.weighted_jacobian @ at_points / self.noise
-            u = isotherm.ends[i].u
-            variance += (direct - refitted @ slopes) ** 2 * (u**2 if u and isotherm.weighted else scatter)
+            return survey.grid * math.nan
+        weights = fit.sample.weights
+        scatter = self.noise * len(weights) / float(weights.sum())
+        # A measured end is held fixed, yet its error moves the curve, both directly and through the fit.
+        stated = [isotherm.ends[i].u if isotherm.weighted else None for i in fit.held_ends]
+        end_variances = np.array([u**2 if u else scatter for u in stated])
+        slopes, direct = survey.grid_slopes[:count], survey.grid_slopes[count:]
+        if count:
+            refitted = self.covariance @ self.weighted_jacobian @ survey.sample_slopes[count:].T / self.noise
+            variance = np.maximum(np.vecdot(slopes, self.covariance @ slopes, axis=0), 0)
+            variance += end_variances @ (direct - refitted.T @ slopes) ** 2
+        else:
+            variance = end_variances @ direct**2
         if not fit.form.unknowns:
             # With nothing to adjust, what the equation misses by is the measure of its curve.
-            variance += scatter * ((x > 0).sum(axis=0) > 1 if fit.used_ends else 1)
-        return sigma, self.coverage * np.sqrt(variance)
+            variance += scatter * (is_mixed(isotherm.grid) if fit.used_ends else 1)
+        return self.coverage * np.sqrt(variance)

@@ -4,70 +4,71 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from ..equations.base import Array, Equation, Form, Number, Unknown, Unusable, where_to_enter
-from .least_squares import LeastSquares, Minimum, solve
-from .prepared import PreparedIsotherm, same_composition
+from .least_squares import LeastSquares, Minimum, solve, with_jacobian
+from .prepared import PreparedIsotherm, is_within
 
-MAX_FOLDS = 60
 # How far a fit may move a prior end, in its standard uncertainties.
 END_FREEDOM = 10
 
 
-def aicc(squares: Number, points: Number, parameters: float) -> Number:
+def aicc(squares: Number, points: Number, parameters: Number) -> Number:
     """Akaike's criterion for small samples, the noise level counting as a parameter. Infinite if undefined."""
     k, spare = parameters + 1, points - parameters - 2
     value = points * np.log(np.maximum(squares / points, 1e-20)) + 2 * k + 2 * k * (k + 1) / np.maximum(spare, 1e-9)
     return np.where((spare > 0) & np.isfinite(value), value, np.inf)
 
 
+@dataclass(frozen=True)
+class Survey:
+    """The fitted σ at the isotherm's points, grid and probe, and at the fit's sample.
+
+    The slopes have a row for each unknown, and then one for each held end.
+    """
+
+    points: Array
+    grid: Array
+    probe: Array
+    sample: Array
+    grid_slopes: Array
+    sample_slopes: Array
+
+
 class FormFit:
     """One form on one isotherm. Its unknowns are the form's, then the pure ends that were not measured.
 
-    `rows` are the isotherm's points that it is fitted to; the other temperatures' follow them in `problem`.
-    Row 0 of `weights` and `solution` is the fit to all of them, and row `folds[i]` the fit without point i.
+    `rows` are the isotherm's points that it is fitted to, and `x` their compositions.
+    Row 0 of `solution` is the fit to all of them, and row `sample.folds[i]` the fit without point i.
     """
 
     def __init__(self, isotherm: PreparedIsotherm, form: Form) -> None:
         self.isotherm, self.form = isotherm, form
         self.used_ends = range(len(isotherm.ends)) if form.ends is None else form.ends
         self.loose_ends = [i for i in self.used_ends if isotherm.ends[i].kind != "measured"]
+        self.held_ends = [i for i in self.used_ends if i not in self.loose_ends]
         self.unknowns = (*form.unknowns, *map(self._end_unknown, self.loose_ends))
-        self.rows = np.flatnonzero(isotherm.scored & self.covers(isotherm.x))
-        self.x = isotherm.x[:, self.rows]
-        self.others = isotherm.others if form.elsewhere else None
-        compositions, groups = np.unique(isotherm.groups[self.rows], return_inverse=True)
-        self.compositions, self.folds = len(compositions), 1 + groups % MAX_FOLDS
+        self.sample = isotherm.sample(form.dilute, with_others=form.elsewhere is not None)
+        self.rows, self.x, self.compositions = self.sample.rows, self.sample.x, self.sample.compositions
         self.parameter_count = len(form.unknowns) + sum(isotherm.ends[i].is_free for i in self.loose_ends)
+        self._ends = [end.value for end in isotherm.ends]
 
     def covers(self, x: Array) -> Array:
-        return x[self.form.dilute[0]] <= self.form.dilute[1] if self.form.dilute else np.ones(x.shape[1], dtype=bool)
+        return is_within(x, self.form.dilute)
 
-    def predict(self, x: Array, at: Array, ends: list[Number] | None = None) -> Array:
-        """σ at the columns of `x`, for each row of coordinates in `at`."""
-        values, count = self._values(at), len(self.form.unknowns)
-        ends = list(ends or (end.value for end in self.isotherm.ends))
-        for i, value in zip(self.loose_ends, values[count:], strict=True):
-            ends[i] = value
-        sigma = self.form.function(x, ends, *values[:count])
-        return sigma if np.ndim(sigma) == 2 else np.tile(sigma, (len(at), 1))
-
-    def model(self, at: Array, ends: list[Number] | None = None) -> Array:
-        own = self.predict(self.x, at, ends)
-        if self.form.elsewhere is None:
-            return own
-        return np.hstack([own, self.form.elsewhere(*self._values(at)[: len(self.form.unknowns)])])
+    def predict(self, x: Array) -> Array:
+        """σ at the columns of `x`."""
+        return self._model(x, self.best[None])[0, : x.shape[1]]
 
     @cached_property
     def problem(self) -> LeastSquares:
-        observed, ends = self.isotherm.sigma[self.rows], [self.isotherm.ends[i] for i in self.loose_ends]
-        count = len(self.form.unknowns)
+        count, ends = len(self.form.unknowns), [self.isotherm.ends[i] for i in self.loose_ends]
         return LeastSquares(
-            self.model,
-            np.concatenate([observed, self.others.sigma_mN_m]) if self.others else observed,
+            partial(self._model, self.sample.pooled_x),
+            self.sample.means,
             low=np.array([unknown.coordinate(unknown.low) for unknown in self.unknowns]),
             high=np.array([unknown.coordinate(unknown.high) for unknown in self.unknowns]),
             centre=np.array([0.0] * count + [end.value for end in ends]),
@@ -76,28 +77,49 @@ class FormFit:
         )
 
     @cached_property
-    def weights(self) -> Array:
-        u, folds = self.isotherm.u[self.rows], self.folds
-        if self.others:
-            # One mixture is often measured at every temperature, and must leave at all of them.
-            elsewhere = np.full(len(self.others.u_mN_m), -1)
-            for composition, fold in zip(self.x.T, self.folds, strict=True):
-                elsewhere[same_composition(self.others.x, composition)] = fold
-            u, folds = np.concatenate([u, self.others.u_mN_m]), np.concatenate([folds, elsewhere])
-        return (folds != np.arange(self.folds.max(initial=0) + 1)[:, None]) / u**2
+    def solution(self) -> Minimum:
+        """Only for a fit that has unknowns."""
+        starts = [unknown.coordinate(np.array(unknown.starts, dtype=float)) for unknown in self.unknowns]
+        return solve(self.problem, self.sample.pooled_weights, starts, self.form.tries, self.sample.repeats)
+
+    @property
+    def best(self) -> Array:
+        """The coordinates of the fit to all the points."""
+        return self.solution.at[0] if self.unknowns else np.empty(0)
 
     @cached_property
-    def solution(self) -> Minimum:
-        starts = [unknown.coordinate(np.array(unknown.starts, dtype=float)) for unknown in self.unknowns]
-        return solve(self.problem, self.weights, starts, self.form.tries)
+    def survey(self) -> Survey:
+        at = np.array([[*self.best.tolist(), *(self._ends[i] for i in self.held_ends)]])
+        (sigma,), (slopes,) = with_jacobian(partial(self._model, self.isotherm.everywhere), at, self.form.linear)
+        points, grid, probe = self.isotherm.parts_of_everywhere
+        sample = np.concatenate([self.rows, np.arange(probe.stop, len(sigma))]) if self.form.elsewhere else self.rows
+        return Survey(sigma[points], sigma[grid], sigma[probe], sigma[sample], slopes[:, grid], slopes[:, sample])
+
+    @property
+    def calculated(self) -> Array:
+        """σ at `rows`."""
+        return self.survey.sample[: len(self.rows)]
 
     @cached_property
     def left_out(self) -> Array:
         """Each point as predicted without it and its repeats."""
-        return self.solution.predicted[self.folds, np.arange(len(self.rows))]
+        if not self.unknowns:
+            return self.calculated
+        return self.solution.predicted[self.sample.own_folds, self.sample.pools[: len(self.rows)]]
 
-    def _values(self, at: Array) -> list[Array]:
-        return [unknown.value(at[:, i : i + 1]) for i, unknown in enumerate(self.unknowns)]
+    def _model(self, x: Array, at: Array) -> Array:
+        """σ at the columns of `x` and then at any other temperatures, for each row of coordinates in `at`.
+
+        Columns of `at` beyond the unknowns stand in for the held ends.
+        """
+        form, ends, columns = self.form, self._ends.copy(), at.T[:, :, None]
+        values = [unknown.value(columns[i]) for i, unknown in enumerate(form.unknowns)]
+        for i, column in zip(self.loose_ends + self.held_ends, range(len(values), len(columns)), strict=False):
+            ends[i] = columns[column]
+        sigma = form.function(x, ends, *values)
+        if sigma.ndim < 2:
+            sigma = sigma[None].repeat(len(at), axis=0)
+        return np.concatenate([sigma, form.elsewhere(*values)], axis=1) if form.elsewhere else sigma
 
     def _end_unknown(self, i: int) -> Unknown:
         end = self.isotherm.ends[i]
@@ -136,9 +158,11 @@ def fit_equation(isotherm: PreparedIsotherm, equation: Equation, terms: int | No
     if simplest.compositions <= simplest.parameter_count:
         return EquationFit(simplest, [simplest], None, setting.estimates)
     fits = [simplest, *(fit for fit in richer if fit.compositions > fit.parameter_count + 1)]
-    points = (simplest.weights > 0).sum(axis=1)
-    choice = np.argmin([aicc(f.solution.squares, points, f.parameter_count) for f in fits], axis=0)
-    left_out = np.array([fit.left_out for fit in fits])[choice[simplest.folds], np.arange(len(simplest.rows))]
+    if len(fits) == 1:
+        return EquationFit(simplest, fits, simplest.left_out, setting.estimates)
+    squares, counts = np.array([f.solution.squares for f in fits]), np.array([[f.parameter_count] for f in fits])
+    choice = aicc(squares, simplest.sample.repeats.points, counts).argmin(axis=0)
+    left_out = np.array([f.left_out for f in fits])[choice[simplest.sample.own_folds], np.arange(len(simplest.rows))]
     return EquationFit(fits[choice[0]], fits, left_out, setting.estimates)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from ..equations.base import Array
 from .assessment import shape_flaw
 from .fits import FormFit
-from .least_squares import invert
+from .least_squares import invert, with_jacobian
 from .prepared import PreparedIsotherm
 
 # The flexible equations whose curves judge the points, whichever equations were asked for.
@@ -58,19 +58,22 @@ def _steps(isotherm: PreparedIsotherm) -> Array:
     steps = np.zeros(len(isotherm.points))
     if len(isotherm.ends) == 2:
         excess = isotherm.sigma - np.array([end.value for end in isotherm.ends]) @ isotherm.x
-        means = np.array([0, *(excess[isotherm.groups == group].mean() for group in range(isotherm.group_count)), 0])
-        steps[isotherm.scored] = np.abs(means[2:] - means[:-2])[isotherm.groups[isotherm.scored]]
+        groups = isotherm.groups[isotherm.scored]
+        means = np.concatenate([[0], np.bincount(groups, excess[isotherm.scored]) / np.bincount(groups), [0]])
+        steps[isotherm.scored] = np.abs(means[2:] - means[:-2])[groups]
     return steps
 
 
 def _scatter_and_error(fit: FormFit) -> tuple[Array, Array]:
     """For each point: the others' scatter about their own curve, and the standard error of its prediction."""
-    solution, points = fit.solution, np.arange(len(fit.rows))
-    noise = np.maximum(solution.squares / ((fit.weights > 0).sum(axis=1) - fit.parameter_count), 1e-12)
-    noise = np.nan_to_num(np.maximum(noise, 1) if fit.isotherm.weighted else noise, nan=1e30, posinf=1e30)
-    jacobian = np.nan_to_num(solution.jacobian)
-    normal = (jacobian * fit.weights[:, None, :]) @ jacobian.transpose(0, 2, 1) / noise[:, None, None]
-    precision = fit.problem.prior_precision(solution.at)[:, :, None] * np.eye(len(fit.unknowns))
-    slopes = jacobian[fit.folds, :, points]
-    of_curve = np.einsum("pi,pij,pj->p", slopes, invert(normal + precision)[fit.folds], slopes)
-    return np.sqrt(noise[fit.folds]), np.sqrt(noise[fit.folds] / fit.weights[0] + np.abs(of_curve))
+    solution, sample, folds = fit.solution, fit.sample, fit.sample.folds
+    noise = np.maximum(solution.squares / (sample.repeats.points - fit.parameter_count), 1e-12)
+    noise = np.fmin(np.maximum(noise, 1) if fit.isotherm.weighted else noise, 1e30)
+    jacobian = with_jacobian(fit.problem.model, solution.at, fit.form.linear)[1]
+    jacobian[np.isnan(jacobian)] = 0
+    normal = (jacobian * sample.pooled_weights[:, None, :]) @ jacobian.transpose(0, 2, 1) / noise[:, None, None]
+    if fit.problem.has_priors:
+        normal += fit.problem.prior_precision(solution.at)[:, :, None] * np.eye(len(fit.unknowns))
+    slopes = jacobian[folds, :, sample.pools]
+    of_curve = np.einsum("pi,pij,pj->p", slopes, invert(normal)[folds], slopes)
+    return np.sqrt(noise[folds]), np.sqrt(noise[folds] / sample.weights + np.abs(of_curve))

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property, partial
 from itertools import combinations
 
 import numpy as np
@@ -16,12 +17,12 @@ from ..equations.base import Array, OtherTemperatures, Setting
 from ..solutions.adsorption import Adsorption, analyse
 from ..solutions.kinds import Classification, classify
 from ..solutions.series import series_of
+from .samples import Compositions, Sample
 
 GRID_POINTS = 41
 DILUTE_POINTS = 20
 DILUTE = 0.02
-# Points are repeats if every mole fraction agrees to this share of itself, or a pure liquid's temperature to this.
-SAME_COMPOSITION = 0.01
+# A pure liquid's points are repeats if their temperatures agree to this.
 REPEAT_TEMPERATURE_K = 0.5
 # Points of one neighbouring isotherm lie within 1 K either side of its nominal temperature.
 NEIGHBOUR_WIDTH_K = 2.0
@@ -52,16 +53,38 @@ class PreparedIsotherm:
     others: OtherTemperatures | None
     classification: Classification
     adsorptions: list[Adsorption]
+    _samples: dict[tuple[object, bool], Sample] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def is_pure(self) -> bool:
         return len(self.data.substances) == 1
 
-    @property
+    @cached_property
     def group_count(self) -> int:
         return int(self.groups.max(initial=-1)) + 1
 
+    @cached_property
+    def everywhere(self) -> Array:
+        """`x`, `grid` and `probe` side by side, so that one call of an equation serves them all."""
+        return np.concatenate([self.x, self.grid, self.probe], axis=1)
+
+    @cached_property
+    def parts_of_everywhere(self) -> tuple[slice, slice, slice]:
+        points, grid, probe = (part.shape[1] for part in (self.x, self.grid, self.probe))
+        return slice(points), slice(points, points + grid), slice(points + grid, points + grid + probe)
+
+    def sample(self, dilute: tuple[int, float] | None, *, with_others: bool) -> Sample:
+        """The scored points within a form's range. Forms with the same range share it."""
+        if (key := (dilute, with_others)) not in self._samples:
+            rows, others = np.flatnonzero(self.scored & is_within(self.x, dilute)), self.others if with_others else None
+            self._samples[key] = Sample(rows, self.x, self.sigma, self.u, self.groups, others)
+        return self._samples[key]
+
     def setting(self, terms: int | None = None) -> Setting:
+        return replace(self._setting, terms=terms, estimates=[])
+
+    @cached_property
+    def _setting(self) -> Setting:
         mixtures = [p for p, scored in zip(self.points, self.scored, strict=True) if scored]
         return Setting(
             self.data.substances,
@@ -71,15 +94,20 @@ class PreparedIsotherm:
             np.array([p.molarity_mol_L or np.nan for p in mixtures]),
             np.array([p.density_g_cm3 or np.nan for p in mixtures]),
             self.others,
-            terms,
-            None if self.classification.kind == "mixture" else self.classification.solvent,
-            self.adsorptions[0] if self.adsorptions and len(self.ends) == 2 else None,
+            solvent=None if self.classification.kind == "mixture" else self.classification.solvent,
+            adsorption=self.adsorptions[0] if self.adsorptions and len(self.ends) == 2 else None,
+            ends_are_held=all(end.kind == "measured" for end in self.ends),
         )
 
 
-def same_composition(x: Array, other: Array, tolerance: float = SAME_COMPOSITION) -> Array:
-    """Which columns of `x` repeat the one composition `other`."""
-    return (np.abs(x - other[:, None]) <= tolerance * np.minimum(x, other[:, None])).all(axis=0)
+def is_mixed(x: Array) -> Array:
+    """Which columns of `x` have more than one liquid."""
+    return (x > 0).sum(axis=0) > 1
+
+
+def is_within(x: Array, dilute: tuple[int, float] | None) -> Array:
+    """Which columns of `x` lie in the range of a form that may hold only for a `dilute` solute."""
+    return x[dilute[0]] <= dilute[1] if dilute else np.ones(x.shape[1], dtype=bool)
 
 
 def prepare(data: IsothermData, ends: list[PureValue] | None = None, kind: ChosenKind = "") -> PreparedIsotherm:
@@ -97,7 +125,7 @@ def prepare(data: IsothermData, ends: list[PureValue] | None = None, kind: Chose
         points, ends = data.points, [_as_start(data, i, end) for i, end in enumerate(ends or pure_values(data))]
         x = fractions_of(points, count)
         sigma = np.array([p.sigma_at(data.temperature_K) for p in points])
-        scored = (x > 0).sum(axis=0) > 1
+        scored = is_mixed(x)
         if found.kind == "surface_active":
             adsorptions = [analyse(series) for series in series_of(data, found, ends[found.solvent])]
         if count == 2 and found.kind != "mixture" and scored.any():
@@ -128,11 +156,16 @@ def temperature_grid(data: IsothermData) -> Array:
 
 
 def _groups(x: Array, scored: Array) -> Array:
-    groups, count = np.full(len(scored), -1), 0
-    for i in np.flatnonzero(scored):
-        if groups[i] < 0:
-            alike = np.abs(x[0] - x[0, i]) <= REPEAT_TEMPERATURE_K if len(x) == 1 else same_composition(x, x[:, i])
-            groups[alike & scored & (groups < 0)] = count
+    groups, count, compositions = np.full(len(scored), -1), 0, Compositions(x)
+    waiting = scored.copy()
+    for i in np.flatnonzero(scored).tolist():
+        if waiting[i]:
+            if len(x) == 1:
+                alike = np.flatnonzero(np.abs(x[0] - x[0, i]) <= REPEAT_TEMPERATURE_K)
+            else:
+                alike = compositions.like(x[:, i])
+            alike = alike[waiting[alike]]
+            groups[alike], waiting[alike] = count, False
             count += 1
     return groups
 
@@ -173,10 +206,11 @@ def _edges(ends: list[PureValue]) -> Array:
 
 def _other_temperatures(data: IsothermData, usual_u: float, weighted: bool) -> OtherTemperatures | None:
     count = len(data.substances)
-    pure = [[point for point in data.neighbours if point.is_pure_of(substance)] for substance in data.substances]
+    pure_points = [point for point in data.neighbours if point.is_pure]
+    ends_at = [cache(partial(_end_at, [p for p in pure_points if p.is_pure_of(s)])) for s in data.substances]
     mixtures, ends = [], []
     for point in (point for point in data.neighbours if not point.is_pure):
-        there = [_end_at(points, point.temperature_K) for points in pure]
+        there = [end_at(point.temperature_K) for end_at in ends_at]
         if None not in there:
             mixtures.append(point)
             ends.append(there)

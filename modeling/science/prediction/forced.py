@@ -66,7 +66,7 @@ def force(model: str, isotherm: PreparedIsotherm, measured: list[IsothermData], 
     if fit.form.dilute and not fit.covers(columns).all():
         solute, reach = fit.form.dilute
         raise bad("model", f"{opening} It holds only below x = {reach:g} of {data.substances[solute].name}.")
-    sigma = fit.predict(columns, fit.solution.at[:1])[0]
+    sigma = fit.predict(columns)
     if not (np.isfinite(sigma) & (sigma > 0)).all():
         raise bad("model", f"{opening} It gives no positive surface tension at this composition.")
     warnings = [*best.warnings, fit.form.outside_range, shape_flaw(fit) if fit.rows.size else ""]
