@@ -11,12 +11,13 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, lru_cache
-from importlib.metadata import version
+from importlib import metadata
 from typing import Any
 
 import numpy as np
 
 from ..errors import BadInput
+from .library_process import in_library_process
 from .names import Identity, identify
 from .naming.everyday import everyday_product
 from .solubility import solubility_tables
@@ -62,7 +63,10 @@ PRESSURE_METHODS = (
 )
 
 
-@cache
+# Reading a package's version takes as long as tabulating a property.
+version = cache(metadata.version)
+
+
 def library_version() -> str:
     return f"chemicals {version('chemicals')}, thermo {version('thermo')}, tables {TABLES_VERSION}"
 
@@ -78,6 +82,7 @@ def typical_of(compound: Substance, name: str, molar_mass_g_mol: float) -> Subst
 
 
 @lru_cache(maxsize=2048)
+@in_library_process
 def look_up(identity: Identity) -> Substance:
     structure = _structure(identity)
     origin = f"chemicals {version('chemicals')}" if identity.listed_as else "from the structure"

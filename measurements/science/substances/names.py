@@ -9,6 +9,7 @@ from datetime import date, timedelta
 from functools import cache, lru_cache
 
 from ..errors import BadInput, bad
+from .library_process import in_library_process
 from .naming.bench_names import AMBIGUOUS, BENCH_NAMES, ONE_ISOMER
 from .naming.compounds import ALIASES, SALTS, build_compound
 from .naming.foreign_names import AMBIGUOUS_AS, FOREIGN_NAMES, without_accents
@@ -17,6 +18,7 @@ from .naming.index import by_cas, by_inchikey, by_name, trusted_names
 from .naming.nicknames import fits_formula, is_chemical_name, is_one_compound, is_refrigerant
 from .naming.products import find_product, is_product_number
 from .naming.salts import build_salt, hydrate_name, split_hydrate
+from .structure import Structure
 from .substance import same_molar_mass
 from .water import WATER_CAS
 
@@ -185,6 +187,7 @@ def _drawn(text: str, name: str, smiles: str) -> Identity:
 
 
 @cache
+@in_library_process
 def _numbered_salts() -> dict[str, tuple[str, str]]:
     """By InChIKey, the name and CAS number of each salt of the tables."""
     from .molecules import inchikey_of
@@ -288,9 +291,7 @@ def identify_structure(text: str) -> Identity:
         if inchikey in _numbered_salts():
             return identify(_numbered_salts()[inchikey][0])
         raise bad("liquid", f"no library knows the InChIKey {inchikey}. Give the SMILES or the InChI")
-    from .molecules import structure_of
-
-    made = structure_of(text.removeprefix(SMILES_MARK))
+    made = _structure_of(text.removeprefix(SMILES_MARK))
     name = f"{made.formula} ({made.inchikey})"
     new = Identity(name, "", made.formula, made.molar_mass_g_mol, made.smiles, made.inchi, made.inchikey)
     listed = by_inchikey(made.inchikey)
@@ -300,6 +301,14 @@ def identify_structure(text: str) -> Identity:
         name, cas = _numbered_salts()[made.inchikey]
         return replace(found, name=name, cas=found.cas or cas)
     return found
+
+
+@lru_cache(maxsize=4096)
+@in_library_process
+def _structure_of(text: str) -> Structure:
+    from .molecules import structure_of
+
+    return structure_of(text)
 
 
 def structure_text(text: str) -> str:

@@ -1,0 +1,126 @@
+"""Keeps RDKit, pandas and the libraries' tables out of a server's memory.
+
+They take 150 MB, Python cannot unload them, and they are needed only when a liquid is first named. So a server
+calls `keep_libraries_apart`. A function marked `in_library_process` then runs in a second process, which starts when
+it is needed and ends soon after. Anywhere else, and if that process fails, the function simply runs here.
+"""
+
+from __future__ import annotations
+
+import atexit
+import logging
+import os
+import pickle
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import wraps
+from importlib import import_module
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
+
+from ..errors import BadInput
+
+logger = logging.getLogger(__name__)
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+# The liquids of one file or sheet are looked up within this time of each other. A new start takes about a second.
+IDLE_S = 10.0
+
+
+class LibraryProcess:
+    """Questions and answers go through its standard input and output, one at a time. It ends when its input does."""
+
+    def __init__(self) -> None:
+        self.is_wanted = False
+        self._turn = threading.Lock()
+        self._process: subprocess.Popen[bytes] | None = None
+        self._last_asked = 0.0
+
+    def ask(self, module: str, function: str, arguments: Any, keywords: Any) -> Any:
+        """Raises `ChildProcessError` if no answer comes."""
+        with self._turn:
+            try:
+                process = self._process or self._start()
+                assert process.stdin and process.stdout
+                pickle.dump((module, function, arguments, keywords), process.stdin)
+                process.stdin.flush()
+                problems, result = pickle.load(process.stdout)
+            except (OSError, EOFError, pickle.UnpicklingError) as error:
+                self.stop()
+                raise ChildProcessError(repr(error)) from error
+            self._last_asked = time.monotonic()
+        if problems:
+            raise BadInput(problems)
+        return result
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        self._process = subprocess.Popen(
+            [sys.executable, "-c", f"import {__name__} as library; library.answer_questions()", "library"],
+            cwd=Path(__file__).resolve().parents[3],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            # Ctrl-C must reach only the server. Each system ignores the other's way.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+        threading.Thread(target=self._stop_when_idle, args=[self._process], daemon=True).start()
+        return self._process
+
+    def _stop_when_idle(self, process: subprocess.Popen[bytes]) -> None:
+        while self._process is process:
+            time.sleep(IDLE_S / 10)
+            with self._turn:
+                if self._process is process and time.monotonic() - self._last_asked > IDLE_S:
+                    self.stop()
+
+    def stop(self) -> None:
+        process, self._process = self._process, None
+        if process:
+            with suppress(OSError), process:  # Closing the pipe to a dead process can fail.
+                process.kill()
+
+
+_library = LibraryProcess()
+
+
+def keep_libraries_apart() -> None:
+    _library.is_wanted = True
+    atexit.register(_library.stop)
+
+
+def in_library_process(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """For a function of a module whose arguments and result are plain data, and which changes nothing."""
+
+    @wraps(function)
+    def call(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        if _library.is_wanted:
+            try:
+                return _library.ask(function.__module__, function.__name__, arguments, keywords)
+            except ChildProcessError as error:
+                logger.warning("The process that looks up liquids failed with %s. The server does it itself.", error)
+                _library.is_wanted = False
+        return function(*arguments, **keywords)
+
+    return call
+
+
+def answer_questions() -> None:
+    """The whole life of the second process."""
+    # Whatever a library prints must not get among the answers.
+    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    with suppress(EOFError, BrokenPipeError), answers:
+        while True:
+            module, function, arguments, keywords = pickle.load(sys.stdin.buffer)
+            try:
+                answer = [], getattr(import_module(module), function)(*arguments, **keywords)
+            except BadInput as error:
+                answer = error.problems, None
+            pickle.dump(answer, answers)
+            answers.flush()
