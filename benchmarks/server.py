@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any, Self, TypeVar
 
 import psutil
+import requests
 
 PASSWORD = "drops-and-densities"
 STALAGMA = (sys.executable, "-m", "labsite")
@@ -54,6 +55,13 @@ class Installation:
             request.add_header("Idempotency-Key", key)
         with urllib.request.urlopen(request, timeout=60) as response:
             return json.load(response)
+
+    def browser(self) -> requests.Session:
+        """A visitor who has logged in to the pages."""
+        visitor, page = requests.Session(), f"{self.url}/admin/login/"
+        token = visitor.get(page).cookies["csrftoken"]
+        visitor.post(page, {"username": "admin", "password": PASSWORD, "csrfmiddlewaretoken": token}).raise_for_status()
+        return visitor
 
     def command(self, *arguments: object) -> subprocess.CompletedProcess[str]:
         return subprocess.run([*self.program, *map(str, arguments)], env=self.env, capture_output=True, text=True)

@@ -15,6 +15,7 @@ from labsite.home import home
 from labsite.serving import web
 from labsite.serving.beat import beat_until
 from labsite.serving.health import WORKER_ALIVE
+from labsite.serving.memory import stay_small
 from labsite.serving.supervisor import Child, lock_home, stop_all
 from measurements.services import notices
 from measurements.services.jobs import release_claims
@@ -31,6 +32,7 @@ class Command(console.Command):
 
     def handle(self, *, demo: bool, host: str, port: int, **options: Any) -> None:
         with web.listen(host, port) as listener, lock_home():
+            stay_small()
             set_up(self)
             if demo and load_demo():
                 do_due_work()

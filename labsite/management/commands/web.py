@@ -4,6 +4,7 @@ from typing import Any
 from labsite import console
 from labsite.database import check_up_to_date
 from labsite.serving import web
+from labsite.serving.memory import stay_small
 
 
 class Command(console.Command):
@@ -14,6 +15,7 @@ class Command(console.Command):
 
     def handle(self, *, host: str, port: int, **options: Any) -> None:
         check_up_to_date()
+        stay_small()
         with web.listen(host, port) as listener:
             stopping = web.stop_signal()
             with web.serving(listener, host) as where:

@@ -68,7 +68,7 @@ def test_restarts_keep_the_key_and_the_demo_and_no_signal_leaves_a_child(tmp_pat
         server = Server(tmp_path, "--demo", STALAGMA_ADMIN_PASSWORD="")
         children = server.children()
         code = server.stop(ending)
-        assert set(children) == {"worker"}
+        assert set(children) - {"library"} == {"worker"}
         if ending == signal.SIGKILL:
             psutil.wait_procs(children.values(), timeout=5)
         else:
