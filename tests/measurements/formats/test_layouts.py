@@ -335,3 +335,18 @@ def test_a_textbook_table():
 def test_a_stray_byte_in_utf8():
     content = "liquid,T/K,σ,source\nwater,298,72,Müller Čapek ".encode() + "René".encode("cp1252")
     assert read(content, "a").measurements[0].source.citation == "Müller Čapek René"
+
+
+def test_a_logarithm_beside_the_concentrations_is_kept_unless_it_tells_rows_apart():
+    head = ["SDS + water at 25 °C", "Conc. (mM),log C,γ (mN/m)"]
+    assert points(*head, "1,-3,66.2", "10,-2,38.5") == [
+        ("SDS", "water", 0.001, None, 298.15, 66.2),
+        ("SDS", "water", 0.01, None, 298.15, 38.5),
+    ]
+    assert "log C" in [question.field for question in parse(*head, "1,-3,66.2", "1,-1,45.0").questions]
+
+
+def test_a_title_in_words_gives_the_first_answers():
+    lines = ["SDS in water at 25 °C", "Conc. (mM),γ (mN/m)", "1,66.2", "10,38.5"]
+    answers = {question.options[0].choice: question.options[0].value for question in parse(*lines).questions}
+    assert points(*lines, **answers)[0] == ("SDS", "water", 0.001, None, 298.15, 66.2)

@@ -8,7 +8,7 @@ from measurements.formats.reading.grid.separators import find_separator
 from measurements.formats.reading.grid.sheets import grid_of
 from measurements.formats.reading.parsed import Parsed
 from measurements.formats.reading.tables.blocks import find_blocks
-from measurements.formats.reading.tables.titles import read_title
+from measurements.formats.reading.tables.titles import pair_in_words, read_title
 
 
 def blocks(*lines):
@@ -81,8 +81,24 @@ def test_a_file_with_no_header_loses_no_row():
         ("Surface tension of ethanol + water mixtures at 30 °C", "ethanol + water"),
         ("1,4-dioxane + water, T = 30 °C", "1,4-dioxane + water"),
         ("ethyl acetate + 1-propanol (303.15 K)", "ethyl acetate + 1-propanol"),
+        ("Glycerol + water (Wilhelmy plate)", "Glycerol + water"),
     ],
 )
 def test_the_liquids_of_a_title(title, system):
     (block,) = blocks(title, "", "foo,bar,baz", "1,2,3")
     assert read_title(block.titles[0])["system"] == system
+
+
+@pytest.mark.parametrize(
+    ("title", "pair"),
+    [
+        ("CTAB in water, pendant drop, 25 °C", ("CTAB", "water")),
+        ("Surface tension of isopropanol-water mixtures (simulated)", ("isopropanol", "water")),
+        ("SDS in water, 0.1 M NaCl", ()),
+        ("SDS in water at 25 °C with salt", ()),
+        ("Measured in water", ()),
+        ("water-ethanol mixtures", ()),
+    ],
+)
+def test_a_title_in_words_suggests_a_pair_and_decides_nothing(title, pair):
+    assert pair_in_words(title) == pair and "system" not in read_title(title)

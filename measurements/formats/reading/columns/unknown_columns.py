@@ -28,6 +28,7 @@ _REFERENCE = re.compile(r"\bref|calib|standard")
 _WATER_OR_SAMPLE = re.compile(r"water|h2o|ref(erence)?|sample|liquid|mixture|solution", re.IGNORECASE)
 _VERDICT = re.compile(r"^(is )?(valid|invalid|outlier|reject(ed)?|discard(ed)?|omit(ted)?|keep|use|include|ok)\W*$")
 _CORRECTED = re.compile(rf"(?=.*({TENSION})).*\bcorr(ected)?\b")
+_LOGARITHM_OF_AN_AMOUNT = re.compile(r"(log|lg|ln)\W?(10)?\W*(c|conc|concentration|x)\W*")
 _PRESSURE = re.compile(r"p(ressure)? ?[/(\[ ] ?(mpa|bar|atm|kpa|psi)")
 # One mass or one volume, with none for the other liquid, gives no composition.
 _LONE_AMOUNTS = set(AMOUNT_BASES) - {"mass", "part_volume"}
@@ -180,7 +181,9 @@ def _condition(unknown: _Unknown) -> Column | None:
         return None
     # With a unit that fits no amount, it is more likely a second result. It matters only if it tells rows apart.
     is_a_result = stated_unit(unknown.column.header) and not any(o.column.field in amounts for o in unknown.offers)
-    if _changes_with_the_result(unknown, _SAME_POINT if is_a_result else _NAMES):
+    # The same holds for "log c", which a sheet has beside its concentrations in order to plot them.
+    is_for_a_plot = unknown.has(*AMOUNT_BASES) and _LOGARITHM_OF_AN_AMOUNT.fullmatch(words)
+    if _changes_with_the_result(unknown, _SAME_POINT if is_a_result or is_for_a_plot else _NAMES):
         fields = set() if re.match(r"ph\b", words) else amounts | lacking - {"sigma", "temperature"}
         return unknown.asked(_CHANGES, fields, *_as_a_condition(unknown))
     fitting = {offer.column.field for offer in unknown.offers} & lacking

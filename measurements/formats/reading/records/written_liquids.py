@@ -8,6 +8,7 @@ from collections.abc import Collection, Sequence
 from ..columns.fields import AMOUNT_BASES, NAMING_FIELDS, STANDARD_COLUMNS, STRUCTURE_FIELDS, Column
 from ..columns.options import columns_for
 from ..questions import NO_MOLAR_MASS, Option
+from ..tables.titles import pair_in_words
 from ..values.cells import DITTO, NOTHING
 from .amounts import Amounts
 from .liquids import Liquids, is_a_solution
@@ -158,6 +159,14 @@ def _is_pending(table: Table, fields: Collection[str], *, ours: bool) -> bool:
     return any(column and column.field in fields for column in offered)
 
 
+def _suggested(table: Table, number: int, needed: int) -> tuple[Option, ...]:
+    """The answer that a title such as "SDS in water" suggests for one liquid of a pair."""
+    pair = next(filter(None, map(pair_in_words, table.layout.titles)), ())
+    if not (number <= needed == len(pair)):
+        return ()
+    return (Option(f"{pair[number - 1]}, as the title says", f"liquid_{number}", pair[number - 1]),)
+
+
 def _ask_for_the_missing(
     table: Table, widest: tuple[Written, ...], needed: int, with_amounts: Collection[int], *, may_need_more: bool
 ) -> None:
@@ -165,7 +174,7 @@ def _ask_for_the_missing(
     if not is_asked_already and (not widest or (widest[0] == BLANK and not _has_a_first_column(table))):
         text = "What was measured? No column names it." if needed == 1 else "Which liquid is the first, or the solute?"
         typed = Option(_FIRST if needed == 1 else _BY_NAME, "liquid_1", typed="NAME")
-        table.ask("liquid_1", text, columns_for("liquid", table.layout, typed))
+        table.ask("liquid_1", text, (*_suggested(table, 1, needed), *columns_for("liquid", table.layout, typed)))
         table.usable = False
     named_count = max(len(widest), 1)
     for number, name in enumerate(_chosen(table)[: max(needed, named_count) + may_need_more], 1):
@@ -174,6 +183,6 @@ def _ask_for_the_missing(
         is_the_rest = number <= max(needed, 2) and number not in with_amounts
         role = "the solvent, or the liquid that makes up the rest" if is_the_rest else f"liquid {number}"
         text = f"Which is {role}?" if number <= needed else f"If the amounts call for another liquid, which is {role}?"
-        option = Option(_BY_NAME, f"liquid_{number}", typed="NAME")
-        table.ask(f"liquid_{number}", text, (option,), optional=number > needed)
+        typed = Option(_BY_NAME, f"liquid_{number}", typed="NAME")
+        table.ask(f"liquid_{number}", text, (*_suggested(table, number, needed), typed), optional=number > needed)
         table.usable = table.usable and number > needed

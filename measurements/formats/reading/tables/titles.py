@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 
+from measurements.science.substances.names import bench_cas
+
 from ..values.units import plain
 
 _TEMPERATURE = re.compile(r"(?<![\w.,±])(?<!± )(-?\d+(?:[.,]\d+)? ?(?:° ?[CF]|[CK]))\b")
@@ -13,6 +15,17 @@ _VOLUME = re.compile(r"(?:volume|\bV)\b\D{0,6}(\d+(?:[.,]\d+)? ?(?:ml|cm3))\b", 
 _NUMBERED_LIQUID = re.compile(r"(?:.*\b(?:of|for|system|mixtures?):? |.*[:.] |)\{?(.+?) ?\((\d)\)\}?", re.IGNORECASE)
 _BEFORE_THE_LIQUIDS = re.compile(r".*(\b(of|for|system|mixtures?)\b:?|[:.]) (the )?", re.IGNORECASE)
 _AFTER_THE_LIQUIDS = re.compile(r"( (mixtures?|system|solutions?))?,? ?(\(?(\bat\b|\bT ?[=:/]|@|;).*|\.)?$")
+# These say how it was measured, and nothing of the sample. Any other remark may change what the liquids are.
+_METHOD = re.compile(
+    r"(,? (by (the )?)?| ?\()(simulated|(wilhelmy )?plate|(du no[uü]y )?ring|pendant drop|drop (count|weight|volume)"
+    r"|stalagmometer)( method)?\b\)?",
+    re.IGNORECASE,
+)
+_PAIR_IN_WORDS = re.compile(
+    r"(surface tensions? of )?((?P<solute>.+) in (?P<solvent>.+?)|(?P<first>.+)[-/](?P<second>.+) (mixture|solution)s?)"
+    r"(,| at)?",
+    re.IGNORECASE,
+)
 _FIRST_CELL = re.compile(r"^([^\W\d]+)\t")
 _MOST_WORDS_IN_A_NAME = 3
 _SETTING = re.compile(r"([^\W\d][^\t:=]{0,59}?) ?[:=] ?(\S.*)", re.DOTALL)
@@ -29,6 +42,7 @@ def read_title(title: str) -> dict[str, str]:
         given["temperature"] = temperatures[0]
     if volume := _VOLUME.search(title):
         given["volume"] = volume[1]
+    title = _METHOD.sub("", title)
     if " + " in title or ")+" in title:
         parts = [_NUMBERED_LIQUID.match(part.strip()) for part in re.split(r" \+ |(?<=\))\+", title)]
         numbered = {int(part[2]): part[1].strip() for part in parts if part}
@@ -37,6 +51,20 @@ def read_title(title: str) -> dict[str, str]:
         elif all(0 < len(name.split()) <= _MOST_WORDS_IN_A_NAME for name in _bare(title).split(" + ")):
             given["system"] = _bare(title)
     return given
+
+
+def pair_in_words(title: str) -> tuple[str, ...]:
+    """The solute and the solvent of a title with no "+". It is too weak to decide, so it only suggests an answer.
+
+    >>> pair_in_words("CTAB in water at 25 °C"), pair_in_words("CTAB in water with added salt")
+    (('CTAB', 'water'), ())
+    """
+    words = _TEMPERATURE.sub("", _METHOD.sub("", plain(title[:400]))).strip(" .")
+    if not (found := _PAIR_IN_WORDS.fullmatch(words)):
+        return ()
+    names = tuple(name for name in found.group("solute", "solvent", "first", "second") if name)
+    starts_with_water = bench_cas(names[0]) == bench_cas("water")  # "water-ethanol" does not say which is the solute.
+    return names if all(map(bench_cas, names)) and not starts_with_water else ()
 
 
 def _bare(title: str) -> str:
