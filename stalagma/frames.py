@@ -10,8 +10,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from measurements.formats.reading.reader import Choices
-from measurements.science.errors import bad
+from measurements.formats.reading.reader import Choices, Parsed, read
+from measurements.science.errors import BadInput, bad
 
 from .tables.files import file_content
 
@@ -112,6 +112,20 @@ def content_of(source: Source) -> tuple[bytes, str]:
     if isinstance(source, pd.DataFrame):
         return _csv_of(source), "the DataFrame"
     raise bad("source", f"give a path, bytes or a DataFrame, not a {type(source).__name__}")
+
+
+def read_with_advice(content: bytes, name: str, choices: Choices) -> Parsed:
+    """An error has the commands' message, which names flags. So a note on it gives the same answers as keywords."""
+    parsed = read(content, name, choices)
+    try:
+        parsed.raise_problems()
+    except BadInput as error:
+        options = [option for question in parsed.questions for option in question.options]
+        if options:
+            lines = [f"    {option.flag}  is  {option.keyword}" for option in options[:MOST_LINES_IN_A_WARNING]]
+            error.add_note("\n".join(["In Python, give each answer to stalagma.read as a keyword:", *lines]))
+        raise
+    return parsed
 
 
 def _csv_of(frame: pd.DataFrame) -> bytes:

@@ -13,7 +13,7 @@ from modeling.science.equations import parse_model
 from modeling.science.literature import BUILT_IN, NO_LITERATURE
 from modeling.science.prediction import Predictor
 
-from .frames import Source, choices_of, content_of, frame_of
+from .frames import Source, choices_of, content_of, frame_of, read_with_advice
 from .tables.adsorption import adsorption_rows, warnings_in
 from .tables.entries import entry_rows
 from .tables.files import read_checked, reading_notes
@@ -57,7 +57,7 @@ def read(source: Source, /, **choices: Any) -> pd.DataFrame:
     0  toluene         298.15        27.9
     1    water         293.15        72.7
     """
-    parsed = read_checked(*content_of(source), choices_of(choices))
+    parsed = read_with_advice(*content_of(source), choices_of(choices))
     columns, rows = entry_rows(parsed)
     return frame_of(rows, columns, cautions=reading_notes(parsed))
 
@@ -91,7 +91,7 @@ def reduce(source: Source) -> pd.DataFrame:
     [26.5]
     """
     content, name = content_of(source)
-    parsed = read_checked(content, name, Choices())
+    parsed = read_with_advice(content, name, Choices())
     runs = reduced_runs(parsed, name)
     cautions = [*reading_notes(parsed), *(line for run in runs for line in run.warnings)]
     return frame_of([run.row for run in runs], cautions=cautions)
@@ -133,7 +133,7 @@ def fit(source: Source, model: str | Sequence[str] | None = None) -> pd.DataFram
     for key in models or ():
         parse_model(key)
     content, name = content_of(source)
-    parsed = read_checked(content, name, Choices())
+    parsed = read_with_advice(content, name, Choices())
     isotherms = fitted_isotherms(parsed, name, models or None)
     return frame_of(
         [row for isotherm in isotherms for row in isotherm.rows],
@@ -173,7 +173,7 @@ def adsorption(source: Source, surface_active: bool = False) -> pd.DataFrame:
     8
     """
     content, name = content_of(source)
-    parsed = read_checked(content, name, Choices())
+    parsed = read_with_advice(content, name, Choices())
     rows = adsorption_rows(parsed, name, "surface_active" if surface_active else "")
     return frame_of(rows, cautions=[*reading_notes(parsed), *warnings_in(rows)])
 
@@ -226,7 +226,7 @@ def predict(
         raise bad("made_up_at_K", "give a number of kelvin, such as 293.15")
     kelvin = float(temperature_K)
     check_range("temperature_K", kelvin, *REPORTED_TEMPERATURE_K, "K", "Is it in °C?")
-    given = Parsed() if data is None else read_checked(*content_of(data), Choices())
+    given = Parsed() if data is None else read_with_advice(*content_of(data), Choices())
     cautions, resolve = reading_notes(given), resolver_for(given)
     if isinstance(mixture, Mapping):
         parts = [(str(liquid), "" if amount is None else str(amount)) for liquid, amount in mixture.items()]

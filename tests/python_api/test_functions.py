@@ -163,3 +163,13 @@ def test_a_table_of_mixtures_is_answered_in_order_and_a_refused_row_stays_empty(
     assert found["sigma_mN_m"].tolist() == pytest.approx([71.97, float("nan"), 67.94], abs=0.05, nan_ok=True)
     at_50_C = stalagma.predict(wanted[["liquid_1"]][:1].assign(x1=1), temperature_K=323.15)
     assert at_50_C.loc[0, "sigma_mN_m"] == pytest.approx(67.94, abs=0.05)
+
+
+def test_a_question_says_how_to_answer_it_in_python():
+    table = pd.DataFrame({"SDS (mM)": [1], "surface tension (mN/m)": [66.2]})
+    with pytest.raises(stalagma.BadInput) as refused:
+        stalagma.adsorption(table)
+    (advice,) = refused.value.__notes__
+    assert "stalagma.read" in advice and "liquid_2='NAME'" in advice and "temperature='TEMPERATURE'" in advice
+    with pytest.warns(stalagma.Notice):
+        assert stalagma.read(table, liquid_2="water", temperature="25C")["sigma_mN_m"].tolist() == [66.2]

@@ -10,6 +10,7 @@ from measurements.science.errors import BadInput, Problem
 FAULTY_ROWS, UNKNOWN_LIQUIDS, DOUBTFUL_ROWS = "faulty rows", "unknown liquids", "doubtful rows"
 NO_MOLAR_MASS = "none"
 _FLAG_OF_PAIRS = {"columns": "--column", "liquids": "--liquid", "new_liquids": "--new-liquid"}
+_CHOICES_OF_LISTS = ("set_aside", "accept")
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,18 @@ class Option:
         if not argument.replace("_", "").isalnum() and argument not in ".,":
             argument = "'" + argument.replace("'", "'\\''") + "'"
         return f"{name}{joint}{argument}"
+
+    @property
+    def keyword(self) -> str:
+        """The same answer as an argument of `stalagma.read`.
+
+        >>> Option("Ignore it", "columns", "ignore", "Bottle").keyword
+        "columns={'Bottle': 'ignore'}"
+        """
+        value = self.value or self.typed
+        if self.choice in _FLAG_OF_PAIRS:
+            return f"{self.choice}={ {self.key: value}!r}"
+        return f"{self.choice}={[value] if self.choice in _CHOICES_OF_LISTS else value!r}"
 
 
 @dataclass(frozen=True)
