@@ -21,8 +21,12 @@ from .tables.samples import lots_of, pure_liquids_table, samples_table
 def build_pack(records: Records, choices: PackChoices) -> Pack:
     """Raises `BadInput` for a unit or an equation that these data cannot have."""
     study = Study(records, choices)
-    title = f"Surface tension of {' + '.join(substance.name for substance in study.substances)}"
-    title += f": {records.series_name}" if records.series_name else ""
+    system = " + ".join(substance.name for substance in study.substances)
+    title = f"Surface tension of {system}"
+    if records.series_name.startswith(system):  # A series that nobody named is called after its liquids.
+        title = f"Surface tension of {records.series_name}"
+    elif records.series_name:
+        title += f": {records.series_name}"
     paragraphs = [methods_paragraph(study), calculations_paragraph(study)]
     tables = [samples_table(study), pure_liquids_table(study), data_table(study), *derived_tables(study)]
     tables += [*parameter_tables(study), *deviation_tables(study)]

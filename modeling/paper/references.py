@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from measurements.formats.writing.latex_escapes import latex_of
@@ -16,6 +17,7 @@ _ARTICLE = re.compile(
     r"(?P<authors>[^\d()]+), (?P<journal>[^,\d]+) (?P<volume>\d+) \((?P<year>\d{4})\) (?P<pages>\d+)(?:, (?P<note>.+))?"
 )
 _DOI = re.compile(r"10\.\d{4,9}/[^\s{}\\%]+")
+MOST_PAPERS_CITED_SINGLY = 5
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,13 @@ def reference_of(citation: str, doi: str = "") -> Reference:
         return Reference(note=citation, doi=doi)
     journal, year, volume, pages = found.group("journal", "year", "volume", "pages")
     return Reference(authors, "", journal, year, volume, pages, doi, found["note"] or "")
+
+
+def references_of_a_curve(papers: Sequence[str]) -> list[Reference]:
+    """A common liquid's curve rests on dozens of papers. They share one number, so as not to swamp the list."""
+    if len(papers) <= MOST_PAPERS_CITED_SINGLY:
+        return [reference_of(paper) for paper in papers]
+    return [Reference(note=f"A curve through the values of {len(papers)} papers: {'; '.join(papers)}")]
 
 
 class Bibliography:

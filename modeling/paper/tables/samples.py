@@ -17,7 +17,7 @@ from ...science.literature import BUILT_IN
 from ..digits import column_of, filled, fixed, places_given
 from ..pack import Column, Table
 from ..records import LotRecord
-from ..references import library_reference, reference_of
+from ..references import library_reference, reference_of, references_of_a_curve
 from ..study import RHO, SIGMA, U_SIGMA, Study
 from ..text import italic, unit_text
 from .data import density_places, sigma_columns
@@ -127,4 +127,4 @@ def _built_in(study: Study, point: Observation) -> Iterator[Quoted]:
     for value in BUILT_IN.with_pure_values(IsothermData(point.present, point.temperature_K)).published:
         is_independent = study.source.names.isdisjoint(paper.casefold() for paper in value.papers)
         if value.gap_K <= REPORTED_TOLERANCE_K and is_independent and not point.present[0].is_water:
-            yield value.sigma_mN_m, study.bibliography.cite(*map(reference_of, value.papers), on_the_line=True)
+            yield value.sigma_mN_m, study.bibliography.cite(*references_of_a_curve(value.papers), on_the_line=True)

@@ -197,3 +197,16 @@ def test_more_runs_cost_no_more_queries(client):
         return len(made)
 
     assert queries(0.1, 0.2) == queries(0.3, 0.4, 0.5, 0.6)
+
+
+def test_the_many_papers_behind_a_common_liquid_share_one_reference():
+    report_value(pair(1, "ethanol", "water"), 21.9)
+    (curve,) = [each for each in pack("ethanol", "water").references if "papers" in each.note]
+    assert curve.note.count("10.10") > 20
+
+
+def test_a_series_that_is_called_after_its_liquids_does_not_repeat_them_in_the_title():
+    series = save_series(values={"name": "cyclopentane + toluene at 25 °C"}, user=None)
+    log_run(series=series)
+    title = pack(selectors={"series": series.name}).title
+    assert plain(title) == "Surface tension of cyclopentane + toluene at 25 °C"
