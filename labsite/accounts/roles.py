@@ -16,7 +16,7 @@ _DATA = ("measurements", "modeling")
 _MEMBER = {
     *(f"measurements.add_{kind}" for kind in ("liquid", "lot", "instrument", "deleted")),
     *(f"measurements.{verb}_{kind}" for verb in ("add", "change") for kind in ("waterreference", "import")),
-    *(f"measurements.{verb}_{kind}" for verb in ("add", "change") for kind in ("series", "project")),
+    *(f"measurements.{verb}_{kind}" for verb in ("add", "change", "delete") for kind in ("series", "project")),
     *(f"measurements.{verb}_{kind}" for verb in ("add", "change", "delete") for kind in ("droprun", "measurement")),
     *(f"measurements.{verb}_liquid" for verb in ("change", "delete")),
     *(f"measurements.{verb}_attachment" for verb in ("add", "delete")),

@@ -12,8 +12,9 @@ from django.shortcuts import redirect
 from ..models import Project, Series, System
 from ..services.rights import is_manager
 from ..services.series import save_project, save_series
-from .base import ServiceAdmin, page_of
+from .base import page_of
 from .forms import ServiceForm
+from .upkeep import DeletableIfUnused
 
 
 class ProjectForm(ServiceForm):
@@ -24,7 +25,7 @@ class SeriesForm(ServiceForm):
     service = save_series
 
 
-class _OwnPageAdmin(ServiceAdmin):
+class _OwnPageAdmin(DeletableIfUnused):
     """Saving leads back to the record's page."""
 
     def response_post_save_add(self, request: HttpRequest, obj: Any) -> HttpResponse:

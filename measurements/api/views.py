@@ -191,12 +191,13 @@ class WaterReferences(Writable):
     service = save_water_reference
 
 
-class Projects(Writable):
+class Projects(Deletable):
     """Only a manager may change `pooled`."""
 
     queryset = Project.objects.select_related("created_by")
     serializer_class = serializers.ProjectSerializer
     service = save_project
+    deletion = delete_unused
 
 
 class SeriesFilters(filters.FilterSet):
@@ -204,11 +205,12 @@ class SeriesFilters(filters.FilterSet):
     search = filters.CharFilter("name", "icontains")
 
 
-class AllSeries(Writable):
+class AllSeries(Deletable):
     queryset = Series.objects.select_related("created_by").defer("sheet")
     serializer_class = serializers.SeriesSerializer
     filterset_class = SeriesFilters
     service = save_series
+    deletion = delete_unused
 
 
 class Runs(Deletable):

@@ -1,4 +1,4 @@
-"""Deletes a liquid, lot or instrument on which nothing rests. Its history stays."""
+"""Deletes a liquid, lot, instrument, series or project on which nothing rests. Its history stays."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from typing import Any
 
 from django.db import transaction
 
-from measurements.models import Deleted, DropRun, Instrument, Liquid, Lot, Measurement, System
+from measurements.models import Deleted, DropRun, Instrument, Liquid, Lot, Measurement, Project, Series, System
 from measurements.science.checks import check_text
 from measurements.science.errors import bad
 
@@ -14,15 +14,27 @@ from ..blends import blends_with
 from ..rights import check_may_change
 from ..writing import User, advisory_lock, erase
 
+Record = Liquid | Lot | Instrument | Series | Project
 
-def why_in_use(record: Liquid | Lot | Instrument) -> str:
+
+def why_in_use(record: Record) -> str:
     """What keeps the record from being deleted, or nothing."""
     counts = _counts_of_uses(record)
-    uses = [f"{count:,} {kind}{'s' if count > 1 else ''}" for kind, count in counts.items() if count]
+    uses = [
+        f"{count:,} {kind if count == 1 or kind == 'series' else kind + 's'}" for kind, count in counts.items() if count
+    ]
     return f"“{record}” cannot be deleted, because it is in use: {', '.join(uses)}." if uses else ""
 
 
-def _counts_of_uses(record: Liquid | Lot | Instrument) -> dict[str, int]:
+def _counts_of_uses(record: Record) -> dict[str, int]:
+    if isinstance(record, Project):
+        return {"series": record.series.count()}
+    if isinstance(record, Series):
+        return {
+            "run": record.runs.count(),
+            "attached file": record.attachments.count(),
+            "deleted run": Deleted.objects.filter(values__series_id=record.pk).count(),
+        }
     if isinstance(record, Instrument):
         return {"water reference": record.water_references.count()}
     if isinstance(record, Lot):

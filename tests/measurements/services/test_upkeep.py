@@ -6,7 +6,7 @@ import pytest
 from django.core.exceptions import PermissionDenied
 
 from measurements.formats.reading.reader import Choices
-from measurements.models import DropRun, Instrument, Liquid, Lot, Measurement, System
+from measurements.models import DropRun, Instrument, Liquid, Lot, Measurement, Project, Series, System
 from measurements.science.entries import MixtureEntry
 from measurements.science.errors import BadInput
 from measurements.science.substances.substance import Override
@@ -15,7 +15,7 @@ from measurements.services.importing.imports import read_file, store_now
 from measurements.services.liquids import save_liquid, save_lot
 from measurements.services.reported import save_measurement
 from measurements.services.runs import approve_run, save_instrument, save_run
-from measurements.services.series import save_series
+from measurements.services.series import save_project, save_series
 from measurements.services.sheet.opening import OpenSheet, Typing
 from measurements.services.upkeep.merging import merge_liquids
 from measurements.services.upkeep.unused import delete_unused
@@ -181,6 +181,22 @@ def test_only_what_is_unused_is_deleted_and_its_history_stays(twice, api):
         assert not kind.objects.filter(pk=record.pk).exists()
         assert kind.history.filter(id=record.pk).first().history_change_reason == "A mistake"
     assert list(map(str, System.objects.all())) == ["cyclopentane + toluene"]
+
+
+def test_a_series_or_a_project_is_deleted_only_when_it_is_empty(api):
+    project = save_project(values={"name": "A class"}, user=None)
+    used, empty = (save_series(values={"name": name, "project": project}, user=None) for name in ("Monday", "A slip"))
+    run = log_run(series=used)
+    assert "in use: 2 series." in api.delete(f"/api/v1/projects/{project.pk}/").text
+    assert "in use: 1 run." in api.delete(f"/api/v1/series/{used.pk}/").text
+    deleted = trash.delete(kind=DropRun, pk=run.pk, user=None)
+    assert "in use: 1 deleted run." in api.delete(f"/api/v1/series/{used.pk}/").text
+    trash.restore(pk=deleted.pk, user=None)
+    save_series(pk=used.pk, values={"project": None}, user=None)
+    assert api.delete(f"/api/v1/series/{empty.pk}/").status_code == 204
+    assert api.delete(f"/api/v1/projects/{project.pk}/").status_code == 204
+    assert list(Series.objects.all()) == [used] and not Project.objects.exists()
+    assert Series.history.filter(id=empty.pk).first().history_type == "-"
 
 
 @pytest.mark.parametrize("use", ["run", "lot", "blend", "own blend", "approval"])
