@@ -132,7 +132,8 @@ class RunAdmin(BenchAdmin, ResultAdmin):
 
     def formfield_for_manytomany(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         lots = Lot.objects.select_related("liquid").order_by("liquid__name", "-id")
-        return db_field.formfield(queryset=lots, widget=UnfoldAdminCheckboxSelectMultipleWidget)
+        advice = "The bottles that were used. Add each one first under The lab → Lots."
+        return db_field.formfield(queryset=lots, widget=UnfoldAdminCheckboxSelectMultipleWidget, help_text=advice)
 
     def get_urls(self) -> list[Any]:
         view = self.admin_site.admin_view(require_POST(self.approve_view))

@@ -42,7 +42,7 @@ def test_from_login_by_keyboard_through_the_bench_sheet_to_ranked_models(page, s
     page.get_by_role("button", name="Save").dblclick()
     expect(page.get_by_role("link", name="saved")).to_have_count(6)
     assert loads == []
-    page.get_by_role("link", name="See the ranked models").click()
+    page.get_by_role("link", name="See the results").click()
     expect(page.locator("#isotherm")).to_contain_text("The series cyclopentane + toluene at 25 °C alone")
     expect(page.locator("#points tbody tr")).to_have_count(6)
     expect(page.locator("#ranking .chosen")).to_contain_text("recommended")

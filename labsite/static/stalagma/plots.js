@@ -5,6 +5,8 @@
     dark: { ink: "#eef1f5", line: "#323c4b", paper: "rgba(0,0,0,0)" },
     paper: { ink: "#000", line: "#fff", paper: "#fff" },
   };
+  // Left to itself, Plotly labels 0.3 and 20 on a logarithmic axis as "3" and "2".
+  const LOG_TICKS = { tickformat: "~g", nticks: 5 };
   const pageTheme = () => THEMES[document.documentElement.classList.contains("dark") ? "dark" : "light"];
 
   function described(figure, theme) {
@@ -18,7 +20,7 @@
     return {
       data,
       layout: {
-        xaxis: { ...axis, ...layout.xaxis, type: x_type ?? (log ? "log" : "linear"), exponentformat: "power", zeroline: false },
+        xaxis: { ...axis, ...layout.xaxis, type: x_type ?? (log ? "log" : "linear"), exponentformat: "power", zeroline: false, ...(log && LOG_TICKS) },
         yaxis: { ...axis, ...layout.yaxis },
         font: { color: theme.ink, family: theme === THEMES.paper ? "Arial, sans-serif" : "Inter, sans-serif", size: 12 },
         paper_bgcolor: theme.paper,
