@@ -10,7 +10,7 @@ import time
 
 import psutil
 
-from measurements.science.substances.library_process import keep_libraries_apart
+from measurements.science.second_process import use_second_processes
 
 LOOK_EVERY_S = 3.0
 # Tidying holds up every thread for about a tenth of a second. So it waits for a quiet moment, and for a gain.
@@ -19,7 +19,7 @@ WORTH_TIDYING_BYTES = 5_000_000
 
 
 def stay_small() -> None:
-    keep_libraries_apart()
+    use_second_processes()
     threading.Thread(target=_tidy_after_work, daemon=True).start()
 
 

@@ -10,6 +10,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from ..science.second_process import WRITING, in_second_process
+
 # The palette of Okabe and Ito, without yellow. Symbols and dashes say the same again, for print in black and white.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 SYMBOLS = ("o", "s", "D", "^", "v", "P", "X", "<")
@@ -63,6 +65,7 @@ class Plot:
     zero_line: bool = False
 
 
+@in_second_process(WRITING)
 def drawn(plot: Plot, form: Literal["png", "pdf", "svg"] = "png", size_in: tuple[float, float] = (6.4, 4.8)) -> bytes:
     """The image file. `size_in` is its width and height in inches. All text is taken as it is, never as TeX."""
     from matplotlib.figure import Figure

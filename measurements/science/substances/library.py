@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import BadInput
-from .library_process import in_library_process
+from ..second_process import LOOKING_UP, in_second_process
 from .names import Identity, identify
 from .naming.everyday import everyday_product
 from .solubility import solubility_tables
@@ -82,7 +82,7 @@ def typical_of(compound: Substance, name: str, molar_mass_g_mol: float) -> Subst
 
 
 @lru_cache(maxsize=2048)
-@in_library_process
+@in_second_process(LOOKING_UP)
 def look_up(identity: Identity) -> Substance:
     structure = _structure(identity)
     origin = f"chemicals {version('chemicals')}" if identity.listed_as else "from the structure"

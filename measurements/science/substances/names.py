@@ -9,7 +9,7 @@ from datetime import date, timedelta
 from functools import cache, lru_cache
 
 from ..errors import BadInput, bad
-from .library_process import in_library_process
+from ..second_process import LOOKING_UP, in_second_process
 from .naming.bench_names import AMBIGUOUS, BENCH_NAMES, ONE_ISOMER
 from .naming.compounds import ALIASES, SALTS, build_compound
 from .naming.foreign_names import AMBIGUOUS_AS, FOREIGN_NAMES, without_accents
@@ -187,7 +187,7 @@ def _drawn(text: str, name: str, smiles: str) -> Identity:
 
 
 @cache
-@in_library_process
+@in_second_process(LOOKING_UP)
 def _numbered_salts() -> dict[str, tuple[str, str]]:
     """By InChIKey, the name and CAS number of each salt of the tables."""
     from .molecules import inchikey_of
@@ -304,7 +304,7 @@ def identify_structure(text: str) -> Identity:
 
 
 @lru_cache(maxsize=4096)
-@in_library_process
+@in_second_process(LOOKING_UP)
 def _structure_of(text: str) -> Structure:
     from .molecules import structure_of
 

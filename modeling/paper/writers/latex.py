@@ -8,6 +8,7 @@ import zipfile
 from collections.abc import Iterator
 
 from measurements.formats.writing.latex_escapes import DEFINITIONS, latex_of
+from measurements.science.second_process import WRITING, in_second_process
 
 from ..pack import Column, Pack, Paragraph, Table
 from ..text import spans
@@ -33,6 +34,7 @@ _PADDING_PT = 8
 _MARK = r"\textsuperscript{\textit{a}}"
 
 
+@in_second_process(WRITING)
 def write_latex(pack: Pack) -> bytes:
     with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("paper.tex", "\n".join(_document(pack)) + "\n")

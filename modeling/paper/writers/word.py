@@ -5,6 +5,8 @@ from __future__ import annotations
 import io
 from typing import Any
 
+from measurements.science.second_process import WRITING, in_second_process
+
 from ..pack import FIGURE_SIZE_IN, Column, Figure, Pack, Table
 from ..text import above, italic, plain, spans
 from .images import image_of
@@ -37,6 +39,7 @@ _SVG = (
 )
 
 
+@in_second_process(WRITING)
 def write_word(pack: Pack) -> bytes:
     writer = _Writer(pack)
     writer.add(pack.title, "Title")

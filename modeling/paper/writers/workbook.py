@@ -7,6 +7,8 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from measurements.science.second_process import WRITING, in_second_process
+
 from ..pack import FIGURE_SIZE_IN, Figure, Pack, Table
 from ..text import plain, spans
 from .images import image_of
@@ -21,6 +23,7 @@ _INDICES = {
 }
 
 
+@in_second_process(WRITING)
 def write_workbook(pack: Pack) -> bytes:
     from openpyxl import Workbook
 

@@ -13,7 +13,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..library_process import in_library_process
+from ...second_process import LOOKING_UP, in_second_process
 from .bench_names import BENCH_NAMES
 from .identity import Identity
 
@@ -48,7 +48,7 @@ def trusted_names(compound: Identity) -> list[str]:
     return [*_handbook_names(compound.cas), compound.listed_as[1]]
 
 
-@in_library_process
+@in_second_process(LOOKING_UP)
 def _handbook_names(cas: str) -> list[str]:
     from chemicals.miscdata import CRC_inorganic_data, CRC_organic_data
 

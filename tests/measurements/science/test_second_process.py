@@ -6,8 +6,8 @@ import pytest
 from chemicals.identifiers import ChemicalMetadataDB
 
 from benchmarks.server import wait_for
+from measurements.science import second_process
 from measurements.science.errors import BadInput
-from measurements.science.substances import library_process
 from measurements.science.substances.library import look_up
 from measurements.science.substances.names import identify
 from measurements.science.substances.naming.index import by_cas, by_inchikey, by_name
@@ -17,11 +17,9 @@ look_up_anew = look_up.__wrapped__
 
 @pytest.fixture
 def library(monkeypatch):
-    apart = library_process.LibraryProcess()
-    apart.is_wanted = True
-    monkeypatch.setattr(library_process, "_library", apart)
-    yield apart
-    apart.stop()
+    monkeypatch.setattr(second_process.LOOKING_UP, "is_wanted", True)
+    yield second_process.LOOKING_UP
+    second_process.LOOKING_UP.stop()
 
 
 def its_processes():
@@ -34,7 +32,7 @@ def test_the_second_process_gives_the_same_answers_and_ends_when_idle(library, m
     with pytest.raises(BadInput, match="smiles: “C1CC” is not a valid SMILES"):
         identify("SMILES=C1CC")
     (process,) = its_processes()
-    monkeypatch.setattr(library_process, "IDLE_S", 0.1)
+    monkeypatch.setattr(second_process, "IDLE_S", 0.1)
     wait_for(lambda: not process.is_running())
     assert library.is_wanted
     library.is_wanted = False
@@ -44,17 +42,20 @@ def test_the_second_process_gives_the_same_answers_and_ends_when_idle(library, m
 def test_a_liquid_is_found_even_if_the_second_process_cannot_start(library, monkeypatch, caplog):
     monkeypatch.setattr(sys, "executable", "no-such-python")
     assert look_up_anew(identify("ethanol")).get("boiling_point_K", 298.15).value == pytest.approx(351.4, abs=0.3)
-    assert "The server does it itself" in caplog.text
+    assert "The server does its work now" in caplog.text
 
 
-def test_a_server_finds_liquids_without_loading_the_large_libraries():
+def test_a_server_finds_liquids_and_draws_without_loading_the_large_libraries():
     code = """
 import sys
-from measurements.science.substances import library, library_process
-library_process.keep_libraries_apart()
+from measurements.science.substances import library
+from measurements.science.second_process import use_second_processes
+from measurements.formats.plots import Plot, drawn
+use_second_processes()
 for name in ("toluene", "KCl", "PEG 400", "CCCCOCCC", "2-ethoxyethyl methacrylate"):
     library.find_substance(name)
-print({"rdkit", "pandas", "thermo"} & set(sys.modules))
+assert drawn(Plot("x", "y", [])).startswith(b"\\x89PNG")
+print({"rdkit", "pandas", "thermo", "matplotlib"} & set(sys.modules))
 """
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 

@@ -1,8 +1,8 @@
-"""Keeps RDKit, pandas and the libraries' tables out of a server's memory.
+"""Keeps large libraries that are seldom needed out of a server's memory.
 
-They take 150 MB, Python cannot unload them, and they are needed only when a liquid is first named. So a server
-calls `keep_libraries_apart`. A function marked `in_library_process` then runs in a second process, which starts when
-it is needed and ends soon after. Anywhere else, and if that process fails, the function simply runs here.
+RDKit, pandas, matplotlib and their tables take 200 MB, and Python cannot unload them. So a server calls
+`use_second_processes`. A function marked `in_second_process` then runs in a process that starts when it is needed and
+ends soon after. Anywhere else, and if that process fails, the function simply runs here.
 """
 
 from __future__ import annotations
@@ -20,23 +20,23 @@ from contextlib import suppress
 from functools import wraps
 from importlib import import_module
 from pathlib import Path
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, TypeVar, cast
 
-from ..errors import BadInput
+from .errors import BadInput
 
 logger = logging.getLogger(__name__)
 
-Arguments = ParamSpec("Arguments")
-Result = TypeVar("Result")
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The liquids of one file or sheet are looked up within this time of each other. A new start takes about a second.
 IDLE_S = 10.0
 
 
-class LibraryProcess:
+class SecondProcess:
     """Questions and answers go through its standard input and output, one at a time. It ends when its input does."""
 
-    def __init__(self) -> None:
+    def __init__(self, name: str) -> None:
+        self.name = name
         self.is_wanted = False
         self._turn = threading.Lock()
         self._process: subprocess.Popen[bytes] | None = None
@@ -61,8 +61,8 @@ class LibraryProcess:
 
     def _start(self) -> subprocess.Popen[bytes]:
         self._process = subprocess.Popen(
-            [sys.executable, "-c", f"import {__name__} as library; library.answer_questions()", "library"],
-            cwd=Path(__file__).resolve().parents[3],
+            [sys.executable, "-c", f"from {__name__} import answer_questions; answer_questions()", self.name],
+            cwd=Path(__file__).resolve().parents[2],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             # Ctrl-C must reach only the server. Each system ignores the other's way.
@@ -86,32 +86,37 @@ class LibraryProcess:
                 process.kill()
 
 
-_library = LibraryProcess()
+# Each has its own process, so that saving a run with a new liquid never waits for a document.
+LOOKING_UP, WRITING = SecondProcess("library"), SecondProcess("writer")
 
 
-def keep_libraries_apart() -> None:
-    _library.is_wanted = True
-    atexit.register(_library.stop)
+def use_second_processes() -> None:
+    for process in (LOOKING_UP, WRITING):
+        process.is_wanted = True
+        atexit.register(process.stop)
 
 
-def in_library_process(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+def in_second_process(process: SecondProcess) -> Callable[[Function], Function]:
     """For a function of a module whose arguments and result are plain data, and which changes nothing."""
 
-    @wraps(function)
-    def call(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
-        if _library.is_wanted:
-            try:
-                return _library.ask(function.__module__, function.__name__, arguments, keywords)
-            except ChildProcessError as error:
-                logger.warning("The process that looks up liquids failed with %s. The server does it itself.", error)
-                _library.is_wanted = False
-        return function(*arguments, **keywords)
+    def mark(function: Function) -> Function:
+        @wraps(function)
+        def call(*arguments: Any, **keywords: Any) -> Any:
+            if process.is_wanted:
+                try:
+                    return process.ask(function.__module__, function.__name__, arguments, keywords)
+                except ChildProcessError as error:
+                    logger.warning("The %s process failed with %s. The server does its work now.", process.name, error)
+                    process.is_wanted = False
+            return function(*arguments, **keywords)
 
-    return call
+        return cast(Function, call)
+
+    return mark
 
 
 def answer_questions() -> None:
-    """The whole life of the second process."""
+    """The whole life of a second process."""
     # Whatever a library prints must not get among the answers.
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
