@@ -25,6 +25,7 @@ from .grid.sheets import Sheet, grid_of
 from .limits import too_many_rows
 from .parsed import MAX_BYTES, MAX_ROWS, Choices, Parsed, SheetPreview
 from .questions import FAULTY_ROWS, Option, Question, set_aside
+from .records.column_questions import ask_about_doubts
 from .records.liquids import Liquids, is_a_solution
 from .records.measurement_rows import read_measurements
 from .records.previews import preview_of
@@ -164,6 +165,7 @@ def _tables(
         raise bad("", f"it holds more than {_MAX_TABLES:,} separate tables. Join them, or split the file")
     for sheet, layout in understood:
         table = Table(layout, sheet, places[id(sheet)], choices, parsed)
+        ask_about_doubts(table)
         _report_what_was_taken(table, layout)
         _report_remarks(table, layout)
         _report_composition_in_title(table, layout)
@@ -172,7 +174,9 @@ def _tables(
     if unread and not understood:
         sheet, layout = unread.pop(max(range(len(unread)), key=lambda i: len(unread[i][1].numbers)))
         layout = settled(replace(layout, kind="wanted" if wanted else "measurements"), sheet, request)
-        yield _without_results(Table(layout, sheet, places[id(sheet)], choices, parsed))
+        table = Table(layout, sheet, places[id(sheet)], choices, parsed)
+        ask_about_doubts(table)
+        yield _without_results(table)
     for sheet, layout in unread:
         parsed.sheets.append(preview_of(sheet.name, layout, layout.columns, (), {}))
         headers = ", ".join(column.header[:30] for column in layout.columns[:20])

@@ -14,6 +14,8 @@ from measurements.science.substances.names import bench_cas
 
 from ..columns.fields import AMOUNT_BASES, STANDARD_COLUMNS, Column
 from ..values.cells import NOTHING
+from .column_questions import ask_about, ask_what_runs_across
+from .quantities import values_of
 from .table import Table, Values
 
 _ROWS_SUMMED = 50
@@ -54,7 +56,7 @@ class Amounts:
 
     def _part(self, column: Column, texts: list[str] | None = None) -> Part:
         table = self.table
-        values, unit = table.values(column, texts=texts), table.current(column).unit
+        values, unit = values_of(table, column, texts=texts), table.current(column).unit
         of_column = unit.amount if unit and unit.amount else AMOUNT_BASES[column.field]
         in_cells = table.cell_units.get(column.header)
         if column.field == "amount":
@@ -66,7 +68,7 @@ class Amounts:
         column = STANDARD_COLUMNS.get(tension.share_name.lower()) or Column("", "composition", 1, table.amount_unit)
         column = replace(column, header=tension.header, of=tension.of)
         if column.unit is None:
-            table.ask_what_runs_across()
+            ask_what_runs_across(table)
             return Part(column, [0.0] * len(table), [""] * len(table))
         amount = column.unit.convert(float(tension.share.replace(",", ".")))
         return Part(column, [amount] * len(table), [column.unit.amount] * len(table))
@@ -82,7 +84,7 @@ class Amounts:
             except BadInput as error:
                 wrong[text] = error.problems[0].cause
         if wrong and not (unit or read):
-            table.ask_about(column, "It does not say what kind of ratio it is.")
+            ask_about(table, column, "It does not say what kind of ratio it is.")
         else:
             table.refuse_texts(column.header, texts, wrong)
         names = [name.strip() for name in re.sub(r"(?i)\bratio\b( of)?|[(\[].*", "", column.header).split(":")]
@@ -98,7 +100,7 @@ class Amounts:
         if len(self.parts) != 1:
             self.table.refuse_column(blend.header, "a share of a blend needs one column with the whole amount")
             return
-        (field,), (whole,), shares = self.groups, self.parts, self.table.values(blend)
+        (field,), (whole,), shares = self.groups, self.parts, values_of(self.table, blend)
         for i in [i for i, share in enumerate(shares) if share is None or not 0 <= share <= 1]:
             self.table.refuse(i, blend.header, "the share must be from 0 to 1")
         thirds = [

@@ -11,6 +11,7 @@ from measurements.science.errors import BadInput
 
 from ..columns.fields import FURTHER_MARK, Column
 from ..values.cells import NOTHING, is_number, read_number
+from .quantities import decimal_of
 from .table import Table
 
 # With these a spreadsheet or a person writes a code, such as the well 1E5 or the vial 007.
@@ -36,7 +37,7 @@ def _pairs(table: Table, column: Column) -> dict[str, tuple[str, str | float]]:
     texts = {text for text in set(table.cells[column.header]) if text and (table.exact or text.lower() not in NOTHING)}
     if all(is_number(text) and not _CODE.fullmatch(text) for text in texts):
         try:
-            return {text: (name, _number(text, table.decimal_of(column))) for text in texts}
+            return {text: (name, _number(text, decimal_of(table, column))) for text in texts}
         except BadInput:
             pass  # Such as "1,234", which is safe as text.
     return {text: (name, text) for text in texts}

@@ -19,9 +19,11 @@ from ..columns.fields import Column
 from ..parsed import NO_SOURCE
 from ..values.cells import NOTHING, is_number, parse_temperature
 from .chemistry import Point, check_chemistry, check_measurements
+from .column_questions import ask_what_runs_across
 from .further_values import further_values
 from .liquids import Liquids
 from .mixtures import MixtureReader, RowMixture
+from .quantities import values_of
 from .table import Table, Values
 from .temperatures import read_temperatures
 from .time_series import Found, final_values, read_ages
@@ -246,20 +248,20 @@ def _tensions(table: Table, column: Column | None, temperatures: Values, several
         headers["temperature_K"] = column.header
         try:
             if is_number(column.at):
-                table.ask_what_runs_across()
+                ask_what_runs_across(table)
             else:
                 temperatures = [parse_temperature(column.at)] * len(table)
         except BadInput as error:
             table.refuse_column(column.header, error.problems[0].cause)
         if table.one("temperature"):
             table.refuse_column(column.header, f"“{table.header('temperature')}” gives a temperature too")
-    sigmas: Values = table.values(column) if column else [_ANY_SIGMA] * len(table)
+    sigmas: Values = values_of(table, column) if column else [_ANY_SIGMA] * len(table)
     spreads: Values = table.spreads.get(headers["sigma_mN_m"]) or [None] * len(table)
     headers["u_sigma_mN_m"] = headers["sigma_mN_m"]
     for field, factor in (("expanded_u_sigma", COVERAGE_FACTOR), ("u_sigma", 1)):
         if u_column := _beside(table, field, column, several):
             headers["u_sigma_mN_m"] = u_column.header
-            stated = _absolute(table, u_column, table.values(u_column, like=column), sigmas)
+            stated = _absolute(table, u_column, values_of(table, u_column, like=column), sigmas)
             spreads = [old if new is None else new / factor for old, new in zip(spreads, stated, strict=True)]
             if factor != 1 and not table.exact:
                 table.parsed.note(f"{table.where}: “{u_column.header}” is taken as expanded (k = 2), and is halved.")
@@ -267,7 +269,7 @@ def _tensions(table: Table, column: Column | None, temperatures: Values, several
     if density is None and several and (unused := table.one("density")) and not unused.at:
         table.parsed.note(f"{table.where}: “{unused.header}” is not read, since its temperature is not given.")
     headers["density_g_cm3"] = density.header if density else ""
-    return Tensions(temperatures, sigmas, spreads, table.values(density), headers)
+    return Tensions(temperatures, sigmas, spreads, values_of(table, density), headers)
 
 
 def _absolute(table: Table, column: Column, spreads: Values, sigmas: Values) -> Values:

@@ -8,6 +8,8 @@ from measurements.science.checks import MAX_READINGS
 
 from ..columns.fields import Column
 from ..questions import DECIMAL_OPTIONS, Unsettled
+from .column_questions import ask_to_settle
+from .quantities import has_decimal_points, values_of
 from .table import Table, Values
 
 _READING = re.compile(r"\d+(?:[.,]\d+)?", re.ASCII)
@@ -47,10 +49,10 @@ def listed_values(table: Table, column: Column) -> list[Values]:
         _settle_pairs(table, column, parts)
     most = max(map(len, parts.values()), default=1)
     if most == 1:
-        return [table.values(column)]
+        return [values_of(table, column)]
     table.parsed.note(f"{table.where}: cells of “{column.header}” hold several readings, and each is a replicate.")
     rows = [parts.get(text) or [text] for text in texts]
-    return [table.values(column, texts=[row[n] if n < len(row) else "" for row in rows]) for n in range(most)]
+    return [values_of(table, column, texts=[row[n] if n < len(row) else "" for row in rows]) for n in range(most)]
 
 
 def _settle_pairs(table: Table, column: Column, parts: dict[str, list[str]]) -> None:
@@ -58,7 +60,7 @@ def _settle_pairs(table: Table, column: Column, parts: dict[str, list[str]]) -> 
     pairs = {text for text, found in parts.items() if len(found) == 1 and _may_be_counts(text)}
     if table.choices.decimal == ".":
         parts.update({text: text.split(",") for text in pairs})
-    elif pairs and not table.choices.decimal and (table.sheet.typed or table.has_decimal_points):
+    elif pairs and not table.choices.decimal and (table.sheet.typed or has_decimal_points(table)):
         i, text = next((i, text) for i, text in enumerate(table.cells[column.header]) if text in pairs)
-        table.ask_to_settle(column.header, i, Unsettled(f"“{text}” may be one count or two.", DECIMAL_OPTIONS))
+        ask_to_settle(table, column.header, i, Unsettled(f"“{text}” may be one count or two.", DECIMAL_OPTIONS))
         parts.update({text: ["", ""] for text in pairs})

@@ -15,9 +15,11 @@ from measurements.science.reduction.drop_weight import Apparatus, Pycnometer, Re
 from ..columns.fields import DROP_FIELDS, READING_FIELDS
 from ..values.cells import DITTO, NOTHING, parse_temperature, read_number
 from ..values.units import find_unit, plain
+from .column_questions import ask_about
 from .further_values import further_values
 from .liquids import Liquids
 from .mixtures import MixtureReader, RowMixture
+from .quantities import dates_of, numbers_of, values_of
 from .reading_lists import listed_values
 from .table import Table, Values
 from .temperatures import read_temperatures
@@ -78,14 +80,14 @@ def draft_runs(table: Table, liquids: Liquids) -> list[Draft]:
         table.fill_down(name)
     for name in ("volume", "tip_diameter", *APPARATUS_FIELDS.values()):
         table.fill_down(name, within="instrument")
-    temperatures, dates, apparatus = read_temperatures(table), table.dates(), _apparatus(table)
+    temperatures, dates, apparatus = read_temperatures(table), dates_of(table), _apparatus(table)
     readings, water_readings = _readings(table, ""), _readings(table, "water_")
-    densities = table.numbers_of("density")
+    densities = numbers_of(table, "density")
     _check_density_temperature(table, densities, temperatures)
-    u_densities = table.values(table.one("u_density"), like=table.one("density"))
+    u_densities = values_of(table, table.one("u_density"), like=table.one("density"))
     in_cell = table.spreads.get(table.header("density")) or [None] * len(table)
     bottles, approvals = _pycnometers(table), _approvals(table)
-    water = [table.numbers_of(f"water_{name}") for name in ("temperature", "sigma", "density")]
+    water = [numbers_of(table, f"water_{name}") for name in ("temperature", "sigma", "density")]
     labels, operators, instruments = (_words(table, name) for name in ("run", "operator", "instrument"))
     notes, reasons, simulated = table.notes(), table.reasons_to_exclude(), table.texts("simulated")
     reader = MixtureReader(table, liquids)
@@ -139,7 +141,7 @@ def _check_density_temperature(table: Table, densities: Values, temperatures: Va
     if len(table.all("density")) > 1:
         table.refuse_column(column.header, "runs take one column of densities, each at its row's temperature")
     elif not column.chosen and (other := next(far, None)):
-        table.ask_about(column, f"It holds at {column.at}, but a run is at {other:g} K.")
+        ask_about(table, column, f"It holds at {column.at}, but a run is at {other:g} K.")
 
 
 def _approvals(table: Table) -> list[Approval | None]:
@@ -157,10 +159,10 @@ def _words(table: Table, name: str) -> list[str]:
 
 
 def _apparatus(table: Table) -> list[Apparatus]:
-    columns = {name: table.numbers_of(source) for name, source in APPARATUS_FIELDS.items() if table.one(source)}
+    columns = {name: numbers_of(table, source) for name, source in APPARATUS_FIELDS.items() if table.one(source)}
     if table.one("tip_diameter") and "tip_radius_mm" not in columns:
-        columns["tip_radius_mm"] = [diameter and diameter / 2 for diameter in table.numbers_of("tip_diameter")]
-    volumes = table.numbers_of("volume")
+        columns["tip_radius_mm"] = [diameter and diameter / 2 for diameter in numbers_of(table, "tip_diameter")]
+    volumes = numbers_of(table, "volume")
     if not table.one("volume") and (text := table.choices.volume_mL or table.given.get("volume")):
         try:
             number = read_number(text, table.choices.decimal)
@@ -184,7 +186,7 @@ def _pycnometers(table: Table) -> list[Pycnometer | None]:
     table.fill_down(names[0])
     table.fill_down(names[1], within="temperature")
     bottles: list[Pycnometer | None] = []
-    for i, (empty, water, sample) in enumerate(zip(*(table.numbers_of(name) for name in names), strict=True)):
+    for i, (empty, water, sample) in enumerate(zip(*(numbers_of(table, name) for name in names), strict=True)):
         if sample is not None and (empty is None or water is None) and i not in table.failed:
             table.refuse(i, table.header(names[empty is not None]), "a pycnometer needs all three weighings")
         bottles.append(None if empty is None or water is None or sample is None else Pycnometer(empty, water, sample))

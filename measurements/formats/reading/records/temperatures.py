@@ -7,6 +7,7 @@ from measurements.science.errors import BadInput
 from ..columns.options import columns_for
 from ..questions import Option
 from ..values.cells import parse_temperature
+from .quantities import numbers_of, values_of
 from .table import Table, Values
 
 # Stands in while the temperature is asked for, so that the other questions can be asked in the same round.
@@ -19,7 +20,7 @@ def read_temperatures(table: Table) -> Values:
     """In K: from the column, else from a header, a title or the user's choice."""
     if column := table.one("temperature"):
         table.fill_down("temperature")
-        values = table.values(column)
+        values = values_of(table, column)
         for i in [i for i, value in enumerate(values) if value is None and i not in table.failed]:
             table.refuse(i, column.header, "the temperature is missing")
         return values
@@ -54,4 +55,4 @@ def made_up_temperatures(table: Table) -> Values:
     if not table.one("made_up_at"):
         return [chosen] * len(table)
     table.fill_down("made_up_at")
-    return [value or chosen for value in table.numbers_of("made_up_at")]
+    return [value or chosen for value in numbers_of(table, "made_up_at")]

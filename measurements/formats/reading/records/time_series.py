@@ -10,6 +10,7 @@ from measurements.science.entries import MeasurementEntry
 
 from ..columns.profiles import CLOCK_WITH_SECONDS
 from .chemistry import sample_of
+from .quantities import numbers_of
 from .table import Table, Values
 
 # A row of the table, and what was read from it.
@@ -23,7 +24,7 @@ _RESTART = 0.25
 def read_ages(table: Table) -> Values:
     """Each row's time in s, or nothing for a table with no such column."""
     if table.one("age"):
-        return table.numbers_of("age")
+        return numbers_of(table, "age")
     return [_seconds_of_the_day(text) for text in table.texts("clock_time")] if table.one("clock_time") else []
 
 

@@ -12,6 +12,7 @@ from ..tables.titles import pair_in_words
 from ..values.cells import DITTO, NOTHING
 from .amounts import Amounts
 from .liquids import Liquids, is_a_solution
+from .quantities import values_of
 from .table import Table, Values
 
 # A liquid as a row writes it: name, CAS number, molar mass, structure.
@@ -94,7 +95,7 @@ def _structures(table: Table, index: int) -> list[str]:
 def _molar_masses(table: Table, liquids: Liquids, names: Sequence[str], index: int) -> Values:
     """Under a header such as "MW" they may be rounded, so there they serve only for liquids that are not known."""
     column = table.one("molar_mass", index)
-    masses, texts = table.values(column), table.texts("molar_mass", index)
+    masses, texts = values_of(table, column), table.texts("molar_mass", index)
     if any(text.lower() == NO_MOLAR_MASS for text in set(texts)):
         liquids.products.update(
             name for name, text in zip(names, texts, strict=True) if name and text.lower() == NO_MOLAR_MASS
