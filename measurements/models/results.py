@@ -62,6 +62,8 @@ class Isotherm(HasJob):
 
     # "Refit now" asks for a new comparison of this revision even if the inputs are as they were.
     forced_revision = models.PositiveIntegerField(default=0, editable=False)
+    # How far from its temperature its comparison reads the source's other isotherms. Null if that is all of them.
+    reach_K = models.FloatField(null=True, editable=False)
     changed_at = models.DateTimeField(null=True, editable=False)
     settles_at = models.DateTimeField(null=True, editable=False)
     waiting_since = models.DateTimeField(null=True, editable=False)

@@ -43,6 +43,19 @@ def nominal_temperatures(temperatures_K: Iterable[float], bench_tolerance_K: flo
     return nominal
 
 
+def is_within(temperature_K: float, of_K: float, reach_K: float) -> bool:
+    """
+    >>> is_within(298.25, 298.15, 0.1)
+    True
+    """
+    return gap_K(temperature_K, of_K) <= reach_K
+
+
+def gap_K(temperature_K: float, other_K: float) -> float:
+    """Without the noise of the subtraction, so that equal gaps are equal."""
+    return round(abs(temperature_K - other_K), 6)
+
+
 def _grouped(chain: np.ndarray, tolerance: float, at_the_bench: bool) -> Iterator[tuple[float, float]]:
     waiting = [chain]
     while waiting:

@@ -2,26 +2,19 @@
 
 from __future__ import annotations
 
-import math
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 from django.conf import settings
-from django.db import transaction
-from django.db.models import BooleanField, Exists, ExpressionWrapper, OuterRef, Q
 
-from ..models import Isotherm, Liquid, Measurement, Mixture, Source, System
-from ..models.results import IS_POOLED
+from ..models import Isotherm, Liquid, Mixture, Source, System
 from ..science.composition import BASES, WITH_VOLUMES, Composition, compose, made_up_temperature
 from ..science.entries import MixtureEntry, SourceEntry
 from ..science.errors import bad
-from ..science.isotherms import REPORTED_TOLERANCE_K, nominal_temperatures
+from ..science.isotherms import nominal_temperatures
 from ..science.substances.substance import Substance
 from .catalogue import Catalogue
-from .jobs import queue_jobs, queue_jobs_by_id
-from .writing import User, advisory_lock, advisory_lock_on, check_fields, digest, in_chunks, store
+from .writing import User, advisory_lock_on, check_fields, digest, in_chunks, store
 
 # A source's id and a system's: the measurements that are grouped by temperature together.
 SourceSystem = tuple[int, int]
@@ -137,109 +130,19 @@ class Grouper:
     def isotherms(system_id: int, source: Source, temperatures_K: Collection[float]) -> dict[float, Isotherm]:
         """Where measurements at these temperatures go for now. `queue_comparisons` then settles it."""
         stored = {each.temperature_K: each for each in Isotherm.objects.filter(system_id=system_id, source=source)}
-        nominal = nominal_temperatures([*temperatures_K, *stored], _bench_tolerance_K(source.kind))
+        nominal = nominal_temperatures([*temperatures_K, *stored], bench_tolerance_K(source.kind))
         for temperature in sorted({nominal[each] for each in temperatures_K} - set(stored)):
-            stored[temperature] = _isotherm((source.pk, system_id), temperature)
+            stored[temperature] = isotherm_at((source.pk, system_id), temperature)
         return {each: stored[nominal[each]] for each in temperatures_K}
 
     def isotherm(self, system_id: int, source: Source, temperature_K: float) -> Isotherm:
         return self.isotherms(system_id, source, [temperature_K])[temperature_K]
 
 
-def _isotherm(source_system: SourceSystem, temperature_K: float) -> Isotherm:
+def isotherm_at(source_system: SourceSystem, temperature_K: float) -> Isotherm:
     source_id, system_id = source_system
     return Isotherm.objects.get_or_create(source_id=source_id, system_id=system_id, temperature_K=temperature_K)[0]
 
 
-def _bench_tolerance_K(source_kind: str) -> float | None:
+def bench_tolerance_K(source_kind: str) -> float | None:
     return None if source_kind == Source.Kind.REPORTED else settings.BENCH_TOLERANCE_K
-
-
-class _Place(NamedTuple):
-    """Where some measurements are filed."""
-
-    isotherm_id: int
-    nominal_K: float
-    temperature_K: float
-    counts_in_fits: bool
-
-
-def _regroup(source_system: SourceSystem, source_kind: str) -> set[int]:
-    """Move each measurement to the isotherm that the present temperatures give. Returns the ids of those changed."""
-    rows = Measurement.objects.filter(isotherm__source_id=source_system[0], isotherm__system_id=source_system[1])
-    counts_in_fits = ExpressionWrapper(Q(excluded_reason="") & IS_POOLED, BooleanField())
-    columns = "isotherm_id", "isotherm__temperature_K", "temperature_K", counts_in_fits
-    places = list(map(_Place._make, rows.order_by().values_list(*columns).distinct()))
-    tolerance = _bench_tolerance_K(source_kind)
-    nominal = nominal_temperatures((place.temperature_K for place in places if place.counts_in_fits), tolerance)
-    # A value that is excluded or not pooled has no say in the grouping. It is filed with the isotherm that it is near.
-    groups, apart = set(nominal.values()), []
-    for temperature in {place.temperature_K for place in places} - set(nominal):
-        nearest = min(groups, key=lambda each: abs(each - temperature), default=math.inf)
-        if round(abs(nearest - temperature), 6) <= (tolerance or REPORTED_TOLERANCE_K):
-            nominal[temperature] = nearest
-        else:
-            apart.append(temperature)
-    nominal |= nominal_temperatures(apart, tolerance)
-    moves: dict[float, list[float]] = defaultdict(list)
-    changed = set()
-    for place in places:
-        if nominal[place.temperature_K] != place.nominal_K:
-            moves[nominal[place.temperature_K]].append(place.temperature_K)
-            changed.add(place.isotherm_id)
-    for nominal_K, temperatures in moves.items():
-        target = _isotherm(source_system, nominal_K)
-        changed.add(target.pk)
-        for chunk in in_chunks(temperatures):
-            rows.filter(temperature_K__in=chunk).update(isotherm=target)
-    return changed
-
-
-def regroup_all() -> None:
-    """Group everything again, as the code or the bench tolerance may have changed, and queue every comparison."""
-    for chunk in in_chunks(list(Isotherm.objects.order_by("source_id").values_list("pk", flat=True)), 200):
-        with transaction.atomic():
-            advisory_lock("inputs", alone=False)
-            queue_comparisons([(pk, None) for pk in chunk], urgent=False)
-
-
-Change = tuple[int, int | None]
-
-
-def change_of(measurement: Measurement) -> Change:
-    """Where a measurement counts: its isotherm's id, and the liquid's if it is a pure one."""
-    return measurement.isotherm_id, measurement.pure_liquid_id
-
-
-def queue_comparisons(changes: Iterable[Change], *, urgent: bool) -> None:
-    """Group the changed measurements' temperatures again, and queue every isotherm whose comparison reads them.
-
-    Those are their own isotherms, the same source's other temperatures of the system, and the same source's
-    isotherms that lack the end which a changed pure value can stand in for.
-    """
-    changes = set(changes)
-    own = {isotherm_id for isotherm_id, _ in changes}
-    places: dict[int, SourceSystem] = {}
-    for chunk in in_chunks(sorted(own)):
-        rows = Isotherm.objects.filter(pk__in=chunk).values_list("pk", "source_id", "system_id")
-        places |= {pk: (source, system) for pk, source, system in rows}
-    kinds: dict[int, str] = {}
-    for chunk in in_chunks(sorted({source for source, _ in places.values()})):
-        # One writer at a time for a source, or two new isotherms could each miss the other.
-        locked = Source.objects.filter(pk__in=chunk).order_by("pk").select_for_update(no_key=True)
-        kinds.update(locked.values_list("pk", "kind"))
-    others: set[int] = set()
-    for source_id, system_id in sorted(set(places.values())):
-        own |= _regroup((source_id, system_id), kinds[source_id])
-        others.update(Isotherm.objects.filter(source_id=source_id, system_id=system_id).values_list("pk", flat=True))
-    queue_jobs_by_id(Isotherm, own, urgent=urgent)
-    queue_jobs_by_id(Isotherm, others - own)
-    pure: dict[int, set[int]] = defaultdict(set)
-    for isotherm_id, liquid_id in changes:
-        if liquid_id is not None:
-            pure[liquid_id].add(places[isotherm_id][0])
-    for liquid_id, source_ids in pure.items():
-        has_end = Measurement.objects.filter(
-            IS_POOLED, isotherm=OuterRef("pk"), pure_liquid_id=liquid_id, excluded_reason=""
-        )
-        queue_jobs(Isotherm.objects.filter(~Exists(has_end), source_id__in=source_ids, system__liquids=liquid_id))

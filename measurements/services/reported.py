@@ -10,7 +10,8 @@ from ..science.ageing import curve_flags
 from ..science.checks import check_further_values, check_reported
 from ..science.entries import reported_source
 from ..science.errors import bad
-from .grouping import Grouper, change_of, corrected_entry, queue_comparisons
+from .grouping import Grouper, corrected_entry
+from .regrouping import change_of, queue_comparisons
 from .runs import save_run
 from .writing import User, Values, advisory_lock, check_fields, draft, store
 

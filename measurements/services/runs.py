@@ -22,8 +22,9 @@ from ..science.errors import BadInput, Problem, Problems, bad
 from ..science.reduction.drop_weight import Apparatus
 from ..science.reduction.runs import METHOD_VERSION, Reduction, reduce_run
 from .catalogue import Catalogue
-from .grouping import Grouper, change_of, corrected_entry, queue_comparisons
+from .grouping import Grouper, corrected_entry
 from .jobs import JobQueue, announce, is_latest, mark_done, queue_jobs
+from .regrouping import change_of, queue_comparisons
 from .rights import check_is_manager
 from .versions import check_version
 from .writing import User, Values, advisory_lock, advisory_lock_on, check_fields, draft, store, write_history

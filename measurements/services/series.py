@@ -6,7 +6,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from ..models import Measurement, Project, Series
-from .grouping import queue_comparisons
+from .regrouping import queue_comparisons
 from .rights import check_is_manager
 from .writing import User, Values, advisory_lock, check_fields, draft, store
 

@@ -11,8 +11,9 @@ from ..models import Deleted, DropRun, Lot, Measurement
 from ..models.jobs import BOOKKEEPING
 from ..science.checks import check_text
 from ..science.errors import bad
-from .grouping import Grouper, change_of, queue_comparisons
+from .grouping import Grouper
 from .jobs import queue_jobs
+from .regrouping import change_of, queue_comparisons
 from .rights import check_may_change
 from .writing import User, advisory_lock, erase, store
 

@@ -17,9 +17,9 @@ from measurements.models.jobs import IS_UNFINISHED
 from measurements.science.composition import is_by_mass
 from measurements.science.system_kinds import ChosenKind
 from measurements.services.catalogue import Catalogue
-from measurements.services.grouping import regroup_all
 from measurements.services.jobs import JobQueue, mark_done, queue_jobs
 from measurements.services.liquid_upgrades import refresh_libraries
+from measurements.services.regrouping import regroup_all
 from measurements.services.rights import User, check_is_manager
 from measurements.services.runs import REDUCTION_VERSION
 

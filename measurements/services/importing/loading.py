@@ -33,8 +33,9 @@ from measurements.science.entries import OWN_RUNS, SIMULATED_RUNS, Approval, Mea
 from measurements.science.errors import BadInput, Problem, Problems
 from measurements.science.reduction.drop_weight import Apparatus
 
-from ..grouping import Change, Grouper, change_of, queue_comparisons
+from ..grouping import Grouper
 from ..jobs import announce
+from ..regrouping import Change, change_of, queue_comparisons
 from ..rights import User, is_manager
 from ..runs import find_instrument, place_run
 from ..writing import check_fields, in_chunks, store, write_history

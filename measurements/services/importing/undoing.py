@@ -21,7 +21,7 @@ from measurements.models import (
 )
 from measurements.science.errors import bad
 
-from ..grouping import queue_comparisons
+from ..regrouping import queue_comparisons
 from ..rights import check_may_change, corrections
 from ..trash import delete
 from ..writing import User, advisory_lock, draft, in_chunks, store, write_history

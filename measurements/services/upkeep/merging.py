@@ -13,8 +13,9 @@ from measurements.science.substances.names import name_key
 from measurements.science.substances.substance import PROPERTIES
 
 from ..blends import blends_with
-from ..grouping import Grouper, queue_comparisons
+from ..grouping import Grouper
 from ..liquids import recompute, rename_systems
+from ..regrouping import queue_comparisons
 from ..rights import check_is_manager
 from ..writing import User, advisory_lock, draft, erase, store
 from .import_keys import renew_import_keys
