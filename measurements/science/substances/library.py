@@ -18,6 +18,7 @@ import numpy as np
 
 from ..errors import BadInput
 from ..second_process import LOOKING_UP, in_second_process
+from .melting import false_melting_points
 from .names import Identity, identify
 from .naming.everyday import everyday_product
 from .solubility import solubility_tables
@@ -26,7 +27,7 @@ from .substance import Substance
 from .water import BOILING_K, FREEZING_K, WATER_CAS, water_density
 
 # Raise this with any change to what `look_up` gives, so that stored liquids are looked up again.
-TABLES_VERSION = 2
+TABLES_VERSION = 3
 
 GRID_K = np.round(np.arange(173.15, 525, 2.5), 2)
 ROOM_K = 298.15
@@ -144,9 +145,10 @@ def _properties(identity: Identity) -> dict[str, Any]:
     library: dict[str, Any] = {}
     known: dict[str, Any] = {"CASRN": cas, "omega": chemicals.omega(cas)}
     for key, (symbol, factor) in CONSTANTS.items():
-        known[symbol] = value = getattr(chemicals, symbol)(cas)
+        methods = _melting_methods(cas) if symbol == "Tm" else getattr(chemicals, f"{symbol}_methods")(cas)
+        method = methods[0] if methods else None
+        known[symbol] = value = method and getattr(chemicals, symbol)(cas, method)
         if value is not None and value > 0:
-            method = getattr(chemicals, f"{symbol}_methods")(cas)[0]
             library[key] = {
                 "value": value * factor,
                 "source": f"{origin}: {method}",
@@ -169,6 +171,16 @@ def _properties(identity: Identity) -> dict[str, Any]:
         "permittivity": _needed(permittivity),
         "vapour_pressure_kPa": _needed(pressure),
     }
+
+
+def _melting_methods(cas: str) -> list[str]:
+    import chemicals
+
+    listed = {method: chemicals.Tm(cas, method) for method in chemicals.Tm_methods(cas)}
+    measured = {method: value for method, value in listed.items() if method not in ESTIMATED_CONSTANTS}
+    is_boiling_measured = set(chemicals.Tb_methods(cas)) - ESTIMATED_CONSTANTS
+    wrong = false_melting_points(measured, listed.get("JOBACK"), chemicals.Tb(cas) if is_boiling_measured else None)
+    return [method for method in listed if method not in wrong]
 
 
 def _table(temperatures: list[float], values: list[float], source: str, *, estimated: bool) -> dict[str, Any]:

@@ -93,3 +93,17 @@ def test_a_molar_mass_that_is_not_the_structures_makes_a_product():
     assert (found.cas, found.inchikey, found.molar_mass_g_mol) == ("", "", 160)
     assert found.structure.hydrogen_bond_donor
     assert any("typical molecule" in note for note in notes)
+
+
+@pytest.mark.parametrize(
+    ("name", "state"),
+    [
+        ("3-hexanol", "liquid"),
+        ("2-ethylfuran", "liquid"),
+        ("dimethyl maleate", "liquid"),
+        ("hexachloroethane", "solid"),
+    ],
+)
+def test_a_false_melting_point_makes_no_solid_of_a_liquid(name, state):
+    """The library's first melting points of the three liquids are 459, 413 and 315 K. The solid sublimes."""
+    assert find_substance(name).state(298.15) == state
