@@ -33,6 +33,8 @@ U_COMPILATION, FREEDOM = 0.015, 3.0
 # Standard uncertainties of the library's dσ/dT, in mN/(m K), and the least of such a value, in mN/m.
 U_SLOPE, U_FLOOR = 0.02, 0.1
 FAR_FROM_LIBRARY, REPEATS_DISAGREE = 0.05, 0.02
+# One paper may be the very source that is being checked.
+FEWEST_CONFIRMING_PAPERS = 2
 TYPICAL_SIGMA_MN_M = 30.0
 
 Kind = Literal["measured", "borrowed", "prior", "hypothetical", "unknown", "supercritical"]
@@ -93,14 +95,16 @@ def pure_values(data: IsothermData) -> list[PureValue]:
 
 def _pure_value(substance: Substance, data: IsothermData) -> PureValue:
     here = data.temperature_K
-    if own := [point for point in data.points if point.is_pure_of(substance)]:
-        return _checked(substance, here, _in_isotherm(own, here))
-    elsewhere = [point for point in (*data.neighbours, *data.pure_points) if point.is_pure_of(substance)]
     published = next((each for each in data.published if each.key == substance.key), None)
+    if own := [point for point in data.points if point.is_pure_of(substance)]:
+        return _checked(substance, here, _in_isotherm(own, here), published)
+    elsewhere = [point for point in (*data.neighbours, *data.pure_points) if point.is_pure_of(substance)]
     seen_as_liquid = any(point.temperature_K >= here for point in elsewhere) or bool(published and not published.gap_K)
     if cause := _above_critical(substance, here, seen_as_liquid):
         return PureValue("supercritical", math.nan, None, cause)
-    found = _from_own_side(substance, data, elsewhere) or _from_everyone(substance, data, elsewhere, published)
+    found = _from_own_side(substance, data, elsewhere, published) or _from_everyone(
+        substance, data, elsewhere, published
+    )
     if found is None:
         advice = f"measure it, or enter it {where_to_enter(substance)}"
         cause = f"the surface tension of pure {substance.name} at {here:g} K is unknown: {advice}"
@@ -159,7 +163,9 @@ def _in_isotherm(points: Sequence[Observation], here: float) -> PureValue:
     return PureValue("measured", value, u or None, "measured in this isotherm", tuple(points), tuple(warnings))
 
 
-def _from_own_side(substance: Substance, data: IsothermData, measured: Sequence[Observation]) -> PureValue | None:
+def _from_own_side(
+    substance: Substance, data: IsothermData, measured: Sequence[Observation], published: PublishedValue | None
+) -> PureValue | None:
     """From the isotherm's source, or else from the group's runs."""
     here = data.temperature_K
     near = [point for point in measured if abs(point.temperature_K - here) <= REACH_K]
@@ -175,7 +181,7 @@ def _from_own_side(substance: Substance, data: IsothermData, measured: Sequence[
     if gap >= 0.005:
         origin += f", moved {gap:.3g} K along dσ/dT"
     kind: Kind = "borrowed" if is_trusted and gap <= SAME_TEMPERATURE_K else "prior"
-    return _checked(substance, here, PureValue(kind, value, max(u, U_FLOOR), origin, tuple(used)))
+    return _checked(substance, here, PureValue(kind, value, max(u, U_FLOOR), origin, tuple(used)), published)
 
 
 def _from_everyone(
@@ -210,7 +216,9 @@ def _from_everyone(
         names.append(library.origin)
     value, u = agreed_value(votes)
     u = max(math.hypot(u, spread * value), U_FLOOR)
-    return _checked(substance, here, PureValue("prior", value, u, in_words(names), tuple(used), papers=papers))
+    return _checked(
+        substance, here, PureValue("prior", value, u, in_words(names), tuple(used), papers=papers), published
+    )
 
 
 def agreed_value(votes: Sequence[tuple[float, float]]) -> tuple[float, float]:
@@ -261,8 +269,11 @@ def _from_library(substance: Substance, here: float) -> PureValue | None:
     return PureValue("prior", known.value, max(share * known.value, U_FLOOR), origin, (), (warning,), estimated=True)
 
 
-def _checked(substance: Substance, here: float, found: PureValue) -> PureValue:
-    """With a warning if what was measured lies far from the library's measured value."""
+def _checked(substance: Substance, here: float, found: PureValue, published: PublishedValue | None) -> PureValue:
+    """With a warning if what was measured lies far from the library's measured value, unless papers bear it out."""
+    has_papers = published and len(published.papers) >= FEWEST_CONFIRMING_PAPERS and published.gap_K <= REACH_K
+    if published and has_papers and abs(found.value / published.sigma_mN_m - 1) <= FAR_FROM_LIBRARY:
+        return found
     known = substance.get("sigma_mN_m", here)
     if known is None or known.estimated or abs(found.value / known.value - 1) <= FAR_FROM_LIBRARY:
         return found

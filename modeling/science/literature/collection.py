@@ -69,8 +69,8 @@ class Literature:
         return [self._isotherm(curve, pair, temperature_K) for curve in curves]
 
     def with_pure_values(self, data: IsothermData) -> IsothermData:
-        """The isotherm, with what the literature says of the ends that it lacks."""
-        found = (self._pure_value(substance, data.temperature_K) for substance in data.lacking_ends())
+        """The isotherm, with what the literature says of its pure liquids."""
+        found = (self._pure_value(substance, data.temperature_K) for substance in data.substances)
         return replace(data, published=tuple(filter(None, found)))
 
     def _isotherm(self, curve: MixtureCurve, pair: tuple[Substance, ...], temperature_K: float) -> IsothermData:

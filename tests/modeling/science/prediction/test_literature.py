@@ -101,3 +101,11 @@ def test_no_curve_leaves_what_a_liquid_can_have():
     for each in BUILT_IN.contents.mixtures:
         sigma = np.array([each.sigma(np.array(each.nodes), kelvin) for kelvin in each.temperatures_K])
         assert sigma.min() > 0.01 and sigma.max() < 130, each
+
+
+@pytest.mark.parametrize(("sigma", "is_doubted"), [(38.6, False), (35.5, False), (42.0, True), (32.0, True)])
+def test_a_pure_value_is_doubted_only_if_neither_the_library_nor_the_papers_bear_it_out(liquids, sigma, is_doubted):
+    """For benzyl alcohol thermo has 35.4 mN/m, and J. Chem. Eng. Data 52 (2007) 1760 has 38.6."""
+    alone = liquids("benzyl alcohol")
+    (found,) = Predictor([Observation(1, alone, (1.0,), T, sigma, source=OWN_RUNS)]).predict(alone, [(1,)], T)
+    assert any("against 35.40" in warning for warning in found.warnings) == is_doubted
