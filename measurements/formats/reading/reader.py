@@ -1,4 +1,4 @@
-"""The one reader of files, for every command, the API and the upload page. docs/files.md is its manual."""
+"""The one reader of files, for every command, the API and the upload page. docs/file-reference.md is its manual."""
 
 from __future__ import annotations
 
