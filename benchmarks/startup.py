@@ -17,7 +17,7 @@ from .server import STALAGMA, environment
 
 TARGET = 1.5
 TURNS = 5
-# The first is the target's own question. The demo holds both liquids of the second pair, and neither of the others.
+# The first is the target's own question. The demo holds its water, and both liquids of the second pair.
 PAIRS = [("ethanol", "water"), ("benzene", "hexane"), ("acetonitrile", "1-butanol"), ("anisole", "2-methylpyridine")]
 
 
@@ -36,10 +36,11 @@ def measure(first: str, second: str, home: Path, setting: str) -> None:
     for _ in range(TURNS):
         ours.append(processor_seconds(predict, home))
         theirs.append(processor_seconds([sys.executable, "-c", ask], home))
-    later, yardstick = statistics.median(ours[1:]), statistics.median(theirs)
+    first_run, *later = (our / their for our, their in zip(ours, theirs, strict=True))
+    seconds = f"{statistics.median(ours):.2f} s against {statistics.median(theirs):.2f} s"
     print(
-        f"{first} + {second}, {setting}: first run {ours[0] / yardstick:.2f}, later runs {later / yardstick:.2f} times "
-        f"thermo's time ({later:.2f} s against {yardstick:.2f} s) (target: {TARGET})",
+        f"{first} + {second}, {setting}: first run {first_run:.2f}, later runs {statistics.median(later):.2f} times "
+        f"thermo's time ({seconds}) (target: {TARGET})",
         flush=True,
     )
 
