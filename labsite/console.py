@@ -6,7 +6,8 @@ import json
 import os
 import sys
 from argparse import SUPPRESS, ArgumentParser
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,7 @@ from measurements.science.errors import BadInput, bad
 from measurements.science.substances.library import find_substance
 from measurements.science.substances.substance import Substance
 from measurements.services.disk_space import is_disk_full
+from measurements.services.progress import Progress, unwatched
 from modeling.fit_table import flat
 from stalagma.tables.files import file_content, read_checked, reading_notes
 
@@ -40,6 +42,8 @@ class Command(BaseCommand):
     suppressed_base_arguments = {
         *("--version", "--verbosity", "--settings", "--pythonpath", "--traceback", "--no-color", "--force-color")
     }
+
+    _bar: progress.Progress | None = None
 
     def execute(self, *args: Any, **options: Any) -> Any:
         try:
@@ -62,7 +66,10 @@ class Command(BaseCommand):
         sys.exit(1)
 
     def say(self, message: str) -> None:
-        self.stderr.write(_printable(message), style_func=lambda text: text)
+        if self._bar and self._bar.live.is_started:  # The message goes above the bar.
+            self._bar.console.out(_printable(message), highlight=False)
+        else:
+            self.stderr.write(_printable(message), style_func=lambda text: text)
 
     def say_all(self, messages: Iterable[str]) -> None:
         for message in messages:
@@ -73,16 +80,41 @@ class Command(BaseCommand):
         self.stdout.flush()
 
     def progress_bar(self) -> progress.Progress:
+        """It is shown only on a terminal, and leaves nothing behind."""
         console = Console(stderr=True)
-        columns = progress.TextColumn("{task.description}", markup=False), progress.BarColumn()
-        return progress.Progress(
-            *columns, progress.MofNCompleteColumn(), console=console, transient=True, disable=not console.is_terminal
+        self._bar = progress.Progress(
+            progress.TextColumn("{task.description}", markup=False),
+            progress.BarColumn(),
+            progress.TaskProgressColumn("{task.completed:,.0f} of {task.total:,.0f}"),
+            progress.TimeElapsedColumn(),
+            console=console,
+            transient=True,
+            redirect_stdout=False,
+            disable=not console.is_terminal,
         )
+        return self._bar
+
+    @contextmanager
+    def showing_progress(self, first_stage: str = "") -> Iterator[Progress]:
+        """One bar for all the stages of some work."""
+        with self.progress_bar() as bar:
+            shown, task = first_stage, bar.add_task(first_stage, total=None)
+
+            def show(stage: str, done: int, total: int) -> None:
+                nonlocal shown, task
+                if stage != shown:
+                    bar.remove_task(task)
+                    shown, task = stage, bar.add_task(stage, total=total or None, completed=done)
+                bar.update(task, total=total or None, completed=done)
+
+            yield unwatched if bar.disable else show
 
     def read(
         self, path: str, choices: Choices, resolve: Callable[[str], Substance] = find_substance, *, wanted: bool = False
     ) -> Parsed:
-        parsed = read_checked(file_content(path), Path(path).name, choices, resolve, wanted=wanted)
+        content = file_content(path)
+        with self.showing_progress("Reading"):
+            parsed = read_checked(content, Path(path).name, choices, resolve, wanted=wanted)
         self.say_all(reading_notes(parsed))
         return parsed
 

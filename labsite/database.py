@@ -13,6 +13,7 @@ from django.db.migrations.recorder import MigrationRecorder
 from filelock import FileLock
 
 from measurements.services.importing.imports import IMPORTING
+from measurements.services.importing.loose_ends import tie_up_after_the_dead
 from measurements.services.runs import REDUCING
 from modeling.services.comparing import COMPARING
 
@@ -88,5 +89,6 @@ def failures() -> list[str]:
 
 
 def do_due_work(after_each: Callable[[], None] = lambda: None) -> None:
+    tie_up_after_the_dead()
     while any(job.do_next() for job in JOBS):
         after_each()

@@ -7,6 +7,7 @@ from django.db import transaction
 from measurements.formats.reading.reader import Choices
 from measurements.models import Import
 from measurements.services.importing.imports import read_file, store_now
+from measurements.services.importing.loose_ends import one_at_a_time
 from measurements.services.importing.undoing import Undone, undo
 
 
@@ -26,6 +27,7 @@ def load_demo() -> bool:
     return bool(missing)
 
 
+@one_at_a_time()
 @transaction.atomic
 def remove_demo() -> Undone:
     results = [undo(pk=record.pk, user=None) for record in _stored()]

@@ -13,6 +13,7 @@ from django.utils import timezone
 
 from measurements.models import AnsweredRequest
 from measurements.services import notices
+from measurements.services.importing.loose_ends import tie_up_after_the_dead
 from measurements.services.jobs import JOB_KINDS, jobs_queued, stopping
 
 from .backups.keeping import copy_to_second_folder, write_kept_backup
@@ -27,10 +28,14 @@ KEYS_KEPT = timedelta(days=7)
 
 @shared_task
 def sweep() -> None:
-    """Ask again for whatever is still owed, since any message may have been lost. Then keep the schedule."""
+    """Ask again for whatever is still owed, since any message may have been lost. Then keep the schedule.
+
+    Last, tidy up after an import or an undoing whose process has died.
+    """
     notices.post(SWEPT, time.time(), seconds=60)
     _ask_for_due_jobs()
     run_what_is_due()
+    tie_up_after_the_dead()
 
 
 @shared_task

@@ -14,6 +14,7 @@ from django.urls import reverse
 from measurements import models
 from measurements.admin.base import show
 from measurements.admin.list_filters import people
+from measurements.services.importing.loose_ends import put_in_ahead
 from measurements.services.rights import is_manager
 from measurements.services.versions import with_differences
 
@@ -66,6 +67,8 @@ def changes_page(request: HttpRequest) -> HttpResponse:
     else:
         kind = KINDS[name]
         history = form.narrow(kind.history.filter(pk__lt=below), "history_user", "history_date")
+        for unfinished in put_in_ahead(kind.history.model):
+            history = history.exclude(pk__range=unfinished)
         lines = list(history.select_related("history_user").order_by("-history_id")[:SHOWN])
         stored = set(kind.objects.filter(pk__in=[line.id for line in lines]).values_list("pk", flat=True))
         for line in lines:

@@ -19,19 +19,21 @@ from django.core.management.commands import migrate
 from django.db import DataError, IntegrityError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
+from measurements.services.progress import Progress, unwatched
+
 from .numbering import skip_used_numbers
-from .tables import BackupError, for_database, tables_after
+from .tables import BackupError, counted_lines, for_database, tables_after
 
 
-def restore(file: Path, manifest: dict[str, Any]) -> None:
+def restore(file: Path, manifest: dict[str, Any], progress: Progress = unwatched) -> None:
     """Builds the schema that the backup had, fills it, and migrates from there."""
     try:
-        _restore(file, manifest)
+        _restore(file, manifest, progress)
     except (DataError, IntegrityError, ValidationError) as error:
         raise BackupError(f"{file} is damaged, and nothing was changed: {error}") from None
 
 
-def _restore(file: Path, manifest: dict[str, Any]) -> None:
+def _restore(file: Path, manifest: dict[str, Any], progress: Progress) -> None:
     migrations = [(app, name) for app, name in manifest["migrations"]]
     with _replacing_the_database(), zipfile.ZipFile(file) as archive:
         executor = MigrationExecutor(connection)
@@ -42,7 +44,8 @@ def _restore(file: Path, manifest: dict[str, Any]) -> None:
             if connection.vendor == "postgresql":  # The migrations made some immediate for this transaction.
                 cursor.execute("SET CONSTRAINTS ALL DEFERRED")
             for table, model in tables.items():
-                _fill(cursor, archive, table, model, manifest["tables"][table])
+                _fill(cursor, archive, table, model, manifest, progress)
+            progress("Checking and upgrading", 0, 0)
             connection.check_constraints()
             for statement in connection.ops.sequence_reset_sql(no_style(), list(tables.values())):
                 cursor.execute(statement)
@@ -50,7 +53,10 @@ def _restore(file: Path, manifest: dict[str, Any]) -> None:
         call_command(migrate.Command(), interactive=False, verbosity=0)
 
 
-def _fill(cursor: Any, archive: zipfile.ZipFile, table: str, model: Any, described: dict[str, Any]) -> None:
+def _fill(
+    cursor: Any, archive: zipfile.ZipFile, table: str, model: Any, manifest: dict[str, Any], progress: Progress
+) -> None:
+    described = manifest["tables"][table]
     quote, by_name = connection.ops.quote_name, {field.attname: field for field in model._meta.concrete_fields}
     fields = [by_name[name] for name in described["columns"] + described["file_columns"]]
     names, marks = ", ".join(quote(field.column) for field in fields), ", ".join(["%s"] * len(fields))
@@ -64,7 +70,8 @@ def _fill(cursor: Any, archive: zipfile.ZipFile, table: str, model: Any, describ
         return [for_database(field, value) for field, value in zip(fields, row, strict=True)]
 
     cursor.execute(f"DELETE FROM {quote(table)}")
-    with archive.open(f"tables/{table}.jsonl") as lines:
+    with archive.open(f"tables/{table}.jsonl") as member:
+        lines = counted_lines(member, table, manifest, "Restoring", progress)
         while batch := [prepared(line) for line in islice(lines, 1 if described["file_columns"] else 1000)]:
             cursor.executemany(f"INSERT INTO {quote(table)} ({names}) VALUES ({marks})", batch)
     if model._base_manager.count() != described["rows"]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime, time
 from functools import cache, lru_cache
 from typing import Any
@@ -10,6 +10,8 @@ from typing import Any
 from django.db import connection, models
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.state import ProjectState
+
+from measurements.services.progress import Progress, counted
 
 FORMAT = 1
 MANIFEST = "manifest.json"
@@ -65,3 +67,12 @@ def for_database(field: Any, value: Any) -> Any:
     if value is None:
         return None
     return field.get_db_prep_save(value if isinstance(field, models.JSONField) else field.to_python(value), connection)
+
+
+def counted_lines(
+    lines: Iterable[bytes], table: str, manifest: dict[str, Any], stage: str, progress: Progress
+) -> Iterator[bytes]:
+    """One table's lines, counted among those of the whole backup. Tables are gone through in the order of names."""
+    rows = {name: described["rows"] for name, described in manifest["tables"].items()}
+    before = sum(count for name, count in rows.items() if name < table)
+    return counted(lines, stage, sum(rows.values()), progress, start=before)

@@ -10,7 +10,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from .tables import FORMAT, MANIFEST, BackupError, columns_of, tables_after
+from measurements.services.progress import Progress, unwatched
+
+from .tables import FORMAT, MANIFEST, BackupError, columns_of, counted_lines, tables_after
 
 _UNREADABLE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError)
 _MISSHAPEN = (AttributeError, KeyError, TypeError, ValueError)
@@ -20,7 +22,7 @@ class _Damage(Exception):
     pass
 
 
-def verify(file: Path) -> dict[str, Any]:
+def verify(file: Path, progress: Progress = unwatched) -> dict[str, Any]:
     """The manifest of a backup that is whole, and that this release can read."""
     try:
         with zipfile.ZipFile(file) as archive:
@@ -29,7 +31,7 @@ def verify(file: Path) -> dict[str, Any]:
                 raise BackupError(f"{file} is from a newer Stalagma ({manifest['stalagma']}). Upgrade this one.")
             datetime.fromisoformat(manifest["made"])
             _check_sums(archive, manifest["sha256"])
-            _check_tables(archive, manifest)
+            _check_tables(archive, manifest, progress)
     except _Damage as damage:
         raise BackupError(f"{file} is damaged: {damage}.") from None
     except OSError as error:
@@ -49,7 +51,7 @@ def _check_sums(archive: zipfile.ZipFile, sums: dict[str, str]) -> None:
                 raise _Damage(f"{name} does not match its checksum")
 
 
-def _check_tables(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
+def _check_tables(archive: zipfile.ZipFile, manifest: dict[str, Any], progress: Progress) -> None:
     tables = tables_after(map(tuple, manifest["migrations"]))
     if not tables:
         raise _Damage("it holds no tables")
@@ -63,14 +65,15 @@ def _check_tables(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
             if sorted(listed) != sorted(expected):
                 wrong = ", ".join(sorted(set(listed) ^ set(expected))) or "one is listed twice"
                 raise _Damage(f"the columns of {table} are not those of its release ({wrong})")
-        _check_rows(archive, table, model, manifest)
+        _check_rows(archive, table, model, manifest, progress)
 
 
-def _check_rows(archive: zipfile.ZipFile, table: str, model: Any, manifest: dict[str, Any]) -> None:
+def _check_rows(archive: zipfile.ZipFile, table: str, model: Any, manifest: dict[str, Any], progress: Progress) -> None:
     described, count = manifest["tables"][table], 0
     key = described["columns"].index(model._meta.pk.attname)
     needed_files = [column for column in described["file_columns"] if not model._meta.get_field(column).null]
-    with archive.open(f"tables/{table}.jsonl") as lines:
+    with archive.open(f"tables/{table}.jsonl") as member:
+        lines = counted_lines(member, table, manifest, "Verifying", progress)
         for count, row in enumerate(map(json.loads, lines), 1):
             if len(row) != len(described["columns"]):
                 raise _Damage(f"row {count} of {table} does not have a value for each column")

@@ -18,6 +18,8 @@ from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 from filelock import FileLock
 
+from measurements.services.progress import Progress, counted, unwatched
+
 from .tables import FORMAT, MANIFEST, columns_of, tables_after, to_json
 from .verifying import verify
 
@@ -39,8 +41,9 @@ def _one_moment() -> Iterator[None]:
 
 
 class _Archive:
-    def __init__(self, file: zipfile.ZipFile) -> None:
-        self.file = file
+    def __init__(self, file: zipfile.ZipFile, row_counts: dict[str, int], progress: Progress) -> None:
+        self.file, self.row_counts, self.progress = file, row_counts, progress
+        self._rows_done = 0
         self.hashes: dict[str, str] = {}
 
     def add(self, name: str, chunks: Iterable[bytes]) -> None:
@@ -54,27 +57,31 @@ class _Archive:
     def add_table(self, table: str, model: Any) -> dict[str, Any]:
         (plain, blobs), rows = columns_of(model), model._base_manager.order_by("pk")
         listed = rows.values_list(*plain).iterator(chunk_size=500)
+        listed = counted(listed, "Writing", sum(self.row_counts.values()), self.progress, start=self._rows_done)
+        self._rows_done += self.row_counts[table]
         self.add(f"tables/{table}.jsonl", (json.dumps(row, default=to_json).encode() + b"\n" for row in listed))
         for column in blobs:
             for pk in list(rows.exclude(**{column: None}).values_list("pk", flat=True)):
                 self.add(f"files/{table}/{column}/{pk}", [bytes(rows.values_list(column, flat=True).get(pk=pk))])
-        return {"columns": plain, "file_columns": blobs, "rows": rows.count()}
+        return {"columns": plain, "file_columns": blobs, "rows": self.row_counts[table]}
 
 
-def write_backup(target: Path) -> dict[str, Any]:
+def write_backup(target: Path, progress: Progress = unwatched) -> dict[str, Any]:
     """Returns the manifest."""
     with (
-        verified_draft(target) as draft,
+        verified_draft(target, progress) as draft,
         zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as file,
         _one_moment(),
     ):
-        archive, migrations = _Archive(file), sorted(MigrationRecorder(connection).applied_migrations())
+        migrations = sorted(MigrationRecorder(connection).applied_migrations())
+        tables = tables_after(migrations)
+        archive = _Archive(file, {table: model._base_manager.count() for table, model in tables.items()}, progress)
         manifest = {
             "format": FORMAT,
             "stalagma": settings.VERSION,
             "made": timezone.now().isoformat(),
             "migrations": migrations,
-            "tables": {table: archive.add_table(table, model) for table, model in tables_after(migrations).items()},
+            "tables": {table: archive.add_table(table, model) for table, model in tables.items()},
             "sha256": archive.hashes,
         }
         file.writestr(MANIFEST, json.dumps(manifest, indent=1))
@@ -82,7 +89,7 @@ def write_backup(target: Path) -> dict[str, Any]:
 
 
 @contextmanager
-def verified_draft(target: Path) -> Iterator[BinaryIO]:
+def verified_draft(target: Path, progress: Progress = unwatched) -> Iterator[BinaryIO]:
     """What the block writes becomes `target` if it reads back as a whole backup.
 
     One draft is written at a time, and its place is noted first. So the next finds and removes one that was killed.
@@ -98,7 +105,7 @@ def verified_draft(target: Path) -> Iterator[BinaryIO]:
                 yield stream
                 stream.flush()
                 os.fsync(stream.fileno())
-            verify(draft)
+            verify(draft, progress)
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)

@@ -15,6 +15,7 @@ from ..formats.reading.reader import Choices, label_of
 from ..models import Import
 from ..science.composition import MAX_COMPONENTS
 from ..services.importing import imports, undoing
+from ..services.importing.loose_ends import one_at_a_time
 from .base import Readable
 from .parts import Record, Strict, Whole
 from .serializers import status_field
@@ -104,10 +105,28 @@ class ImportSerializer(Record):
         return imports.percent_done(record)
 
 
+def _read_upload(request: Request) -> imports.File:
+    sent = UploadSerializer(data=request.data)
+    sent.is_valid(raise_exception=True)
+    file, choices = sent.validated_data["file"], sent.validated_data.get("choices")
+    imports.check_size(file.size)
+    content = file.read()
+    file.seek(0)  # It is read again for the request's hash.
+    return imports.read_upload(content=content, name=file.name, user=request.user, choices=choices)
+
+
 class Imports(Readable):
     queryset = Import.objects.all()
     serializer_class = ImportSerializer
     parser_classes = [parsers.JSONParser, parsers.MultiPartParser]
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        """A POST with an Idempotency-Key is one transaction, so what takes long is done before or after it."""
+        super().initial(request, *args, **kwargs)
+        if self.action == "create":
+            self.uploaded = _read_upload(request)
+        elif self.action == "undo":
+            self.post = one_at_a_time()(self.post)
 
     def _show(self, record: Import, code: int = status.HTTP_200_OK) -> Response:
         return Response(ImportSerializer(self.get_queryset().get(pk=record.pk)).data, code)
@@ -115,12 +134,7 @@ class Imports(Readable):
     @extend_schema(request={"multipart/form-data": UploadSerializer}, responses={201: ImportSerializer})
     def create(self, request: Request) -> Response:
         """Keep a file and preview it. Nothing of it is stored until it is committed."""
-        sent = UploadSerializer(data=request.data)
-        sent.is_valid(raise_exception=True)
-        file, choices = sent.validated_data["file"], sent.validated_data.get("choices")
-        imports.check_size(file.size)
-        record = imports.upload(content=file.read(), name=file.name, user=request.user, choices=choices)
-        return self._show(record, status.HTTP_201_CREATED)
+        return self._show(imports.keep_upload(self.uploaded, request.user), status.HTTP_201_CREATED)
 
     @extend_schema(request={"application/json": ImportSerializer})
     def update(self, request: Request, pk: str) -> Response:

@@ -3,7 +3,7 @@
 from .attachments import Attachment
 from .bench import DropRun, Instrument, WaterReference
 from .idempotency import AnsweredRequest
-from .imports import Import, OriginalFile
+from .imports import Import, LooseEnd, OriginalFile
 from .jobs import HasJob
 from .liquids import Liquid, Lot, PropertyOverride
 from .mixtures import Mixture, System
@@ -21,6 +21,7 @@ __all__ = [
     "Instrument",
     "Isotherm",
     "Liquid",
+    "LooseEnd",
     "Lot",
     "Measurement",
     "Mixture",

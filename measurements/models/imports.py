@@ -57,3 +57,23 @@ class Import(HasJob):
     def is_open(self) -> bool:
         """Whether its choices can be changed and it can be committed."""
         return self.state in (self.State.PREVIEW, self.State.UNDONE) or self.status == "failed"
+
+
+class LooseEnd(models.Model):
+    """Work that an import or an undoing has left for later, so that none of its transactions is long."""
+
+    class Task(models.TextChoices):
+        TAKE_BACK = "take_back"
+        TAKE_BACK_FILE = "take_back_file"
+        REGROUP = "regroup"
+        WRITE_LAST_LINES = "write_last_lines"
+        DROP_UNUSED = "drop_unused"
+
+    task = models.CharField(max_length=20, choices=Task)
+    arguments = models.JSONField()
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return self.task

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from django.conf import settings
@@ -11,6 +11,7 @@ from ..models import Isotherm, Liquid, Mixture, Source, System
 from ..science.composition import BASES, WITH_VOLUMES, Composition, compose, made_up_temperature
 from ..science.entries import MixtureEntry, SourceEntry
 from ..science.errors import bad
+from ..science.flags import Flag
 from ..science.isotherms import nominal_temperatures
 from ..science.substances.substance import Substance
 from .catalogue import Catalogue
@@ -32,6 +33,16 @@ def corrected_entry(stored: Mixture, given: MixtureEntry | None, catalogue: Cata
         ids = [catalogue.stored_id(substance.key) for substance in catalogue.resolve_all(given.liquids)]
         return replace(given, legacy=ids == stored.liquid_ids)
     return given
+
+
+def find_source(entry: SourceEntry) -> Source:
+    """The stored source that the entry means, or else an unsaved one."""
+    if not (citation := entry.citation.strip() or entry.doi):
+        raise bad("source", "give a citation or a DOI")
+    fields = {"citation": citation, "doi": entry.doi, "method": entry.method, "kind": entry.kind}
+    new = Source(key=digest(*entry.identity), **fields)
+    check_fields(new)
+    return Source.objects.filter(**fields).first() or Source.objects.filter(key=new.key).first() or new
 
 
 class Grouper:
@@ -70,6 +81,12 @@ class Grouper:
         self, entry: MixtureEntry, substances: Sequence[Substance], temperature_K: float, density_g_cm3: float | None
     ) -> Mixture:
         """The mixture, which has no id until `save_mixtures`."""
+        return self.flagged_mixture(entry, substances, temperature_K, density_g_cm3)[0]
+
+    def flagged_mixture(
+        self, entry: MixtureEntry, substances: Sequence[Substance], temperature_K: float, density_g_cm3: float | None
+    ) -> tuple[Mixture, tuple[Flag, ...]]:
+        """With the flags of its composition at this temperature."""
         composition = self.composition(entry, substances, temperature_K, density_g_cm3)
         liquids = [self.catalogue.liquid(substance) for substance in substances]
         ids = tuple(liquid.pk for liquid in liquids)
@@ -95,7 +112,7 @@ class Grouper:
                 density_at_K=density_at_K,
             )
             self._mixtures[entered].set_composition(composition)
-        return self._mixtures[entered]
+        return self._mixtures[entered], composition.flags
 
     @staticmethod
     def save_mixtures(mixtures: Iterable[Mixture]) -> None:
@@ -111,12 +128,8 @@ class Grouper:
 
     def source(self, entry: SourceEntry) -> Source:
         if entry not in self._sources:
-            if not (citation := entry.citation.strip() or entry.doi):
-                raise bad("source", "give a citation or a DOI")
-            fields = {"citation": citation, "doi": entry.doi, "method": entry.method, "kind": entry.kind}
-            check_fields(Source(**fields))
-            first = Source(key=digest(*entry.identity), **fields)
-            self._sources[entry] = Source.objects.filter(**fields).first() or self._add_source(first)
+            source = find_source(entry)
+            self._sources[entry] = source if source.pk else self._add_source(source)
         return self._sources[entry]
 
     def _add_source(self, source: Source) -> Source:
@@ -127,16 +140,11 @@ class Grouper:
         return source
 
     @staticmethod
-    def isotherms(system_id: int, source: Source, temperatures_K: Collection[float]) -> dict[float, Isotherm]:
-        """Where measurements at these temperatures go for now. `queue_comparisons` then settles it."""
+    def isotherm(system_id: int, source: Source, temperature_K: float) -> Isotherm:
+        """Where a measurement at this temperature goes for now. `queue_comparisons` then settles it."""
         stored = {each.temperature_K: each for each in Isotherm.objects.filter(system_id=system_id, source=source)}
-        nominal = nominal_temperatures([*temperatures_K, *stored], bench_tolerance_K(source.kind))
-        for temperature in sorted({nominal[each] for each in temperatures_K} - set(stored)):
-            stored[temperature] = isotherm_at((source.pk, system_id), temperature)
-        return {each: stored[nominal[each]] for each in temperatures_K}
-
-    def isotherm(self, system_id: int, source: Source, temperature_K: float) -> Isotherm:
-        return self.isotherms(system_id, source, [temperature_K])[temperature_K]
+        nominal_K = nominal_temperatures([temperature_K, *stored], bench_tolerance_K(source.kind))[temperature_K]
+        return stored.get(nominal_K) or isotherm_at((source.pk, system_id), nominal_K)
 
 
 def isotherm_at(source_system: SourceSystem, temperature_K: float) -> Isotherm:

@@ -84,15 +84,18 @@ def erase(record: Any, user: User, reason: str) -> None:
 
 
 def write_history(records: QuerySet[Any], change: Literal["+", "~", "-"], user: User, reason: str) -> None:
-    """History lines for many records in one statement, since bulk operations write none."""
-    history = records.model.history.model
+    """History lines for many records in one statement, since bulk operations write none.
+
+    For records that are gone, give their latest lines.
+    """
+    history = records.model if hasattr(records.model, "tracked_fields") else records.model.history.model
     tracked = history.tracked_fields
     extra = {
         "history_date": Value(timezone.now()),
         "history_type": Value(change),
         "history_change_reason": Value(reason),
     } | ({"history_user_id": Value(user.pk)} if user else {})
-    rows = records.order_by().annotate(**extra).values_list(*(field.attname for field in tracked), *extra)
+    rows = records.order_by().values_list(*(field.attname for field in tracked), *extra.values())
     select, parameters = rows.query.sql_with_params()
     quote = connection.ops.quote_name
     columns = ", ".join(quote(column) for column in (*(field.column for field in tracked), *extra))

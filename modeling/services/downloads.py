@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import chain
 from typing import Any
@@ -14,7 +14,8 @@ from measurements.formats.writing.export import FORMATS, TABLES, write
 from measurements.formats.writing.exported import Export, ExportedCurve
 from measurements.models import DropRun, Measurement
 from measurements.science.errors import bad
-from measurements.services.querying.exporting import export_of, in_batches
+from measurements.services.progress import Progress, counted
+from measurements.services.querying.exporting import export_of, in_batches, without_later_imports
 from measurements.services.rights import User
 
 from ..fit_table import fit_row, flat
@@ -29,15 +30,28 @@ def export_stream(
     *,
     user: User = None,
     for_excel: bool = False,
+    progress: Progress | None = None,
 ) -> Iterator[bytes]:
     """What cannot be written in this format raises here, before anything is sent."""
     for field, value, allowed in (("format", form, list(FORMATS)), ("table", table, list(TABLES))):
         if value not in allowed:
             raise bad(field, f"“{value}” is not one of {', '.join(allowed)}")
+    measurements, runs = without_later_imports(measurements, runs)
     export = export_with_fits(measurements, runs, grouped=form in ("thermoml", "latex"))
+    if progress:
+        export = replace(
+            export,
+            measurements=_counted(export.measurements, "Writing measurements", measurements.count(), progress),
+            runs=_counted(export.runs, "Writing runs", runs.count(), progress),
+            fits=_counted(export.fits, "Writing fits", 0, progress),
+        )
     author = (user.get_full_name() or user.get_username()) if user else ""
     chunks = write(replace(export, curve=recommended_curve, author=author), form, table, for_excel=for_excel)
     return chain([next(chunks, b"")], chunks)
+
+
+def _counted(rows: Callable[[], Iterable[Any]], stage: str, total: int, progress: Progress) -> Callable[[], Any]:
+    return lambda: counted(rows(), stage, total, progress)
 
 
 def export_response(

@@ -21,7 +21,8 @@ class Command(console.Command):
         if file.exists() and not (overwrite and file.is_file()):
             raise CommandError(f"{file} exists. Choose another name, or add --overwrite for a file.")
         try:
-            manifest = write_backup(file)
+            with self.showing_progress("Writing") as progress:
+                manifest = write_backup(file, progress)
         except OSError as error:
             raise CommandError(f"{file} cannot be written: {error.strerror}") from None
         self.say(f"Wrote {file}: {contents(manifest)}.")

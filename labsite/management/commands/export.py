@@ -35,14 +35,22 @@ class Command(console.Command):
         if output is None and form in ("xlsx", "eln") and sys.stdout.isatty():
             raise CommandError(f"An {form} file is not text: add --output FILE.")
         filters = {name: options[name] for name in EXPORT_FILTERS if options[name] is not None}
-        chunks = export_stream(*chosen(filters), form, table)
-        if output is None:
-            sys.stdout.buffer.writelines(chunks)
-            sys.stdout.buffer.flush()
+        if output is None and sys.stdout.isatty():  # The rows show the progress, and a bar would stand among them.
+            _print(export_stream(*chosen(filters), form, table))
         else:
-            write_whole(output, chunks)
+            with self.showing_progress("Exporting") as progress:
+                chunks = export_stream(*chosen(filters), form, table, progress=progress)
+                if output is None:
+                    _print(chunks)
+                else:
+                    write_whole(output, chunks)
         if pending := pending_text():
             self.say(f"Still pending, and so not up to date in this export: {pending}. `stalagma work` finishes it.")
+
+
+def _print(chunks: Iterator[bytes]) -> None:
+    sys.stdout.buffer.writelines(chunks)
+    sys.stdout.buffer.flush()
 
 
 def write_whole(output: Path, chunks: Iterator[bytes]) -> None:

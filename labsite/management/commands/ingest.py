@@ -6,7 +6,6 @@ from typing import Any
 
 from django.contrib.auth.models import User
 from django.core.management import CommandError
-from django.db import transaction
 
 from labsite import console
 from labsite.database import pending_text, prepare_database
@@ -14,15 +13,14 @@ from labsite.reading import database_exists
 from labsite.serving.health import worker_is_alive
 from measurements.formats.batches import Batch
 from measurements.formats.reading.files.opening import is_xml
-from measurements.formats.reading.reader import Choices, Parsed, read
+from measurements.formats.reading.reader import Choices, read
 from measurements.science.errors import BadInput, Problems
 from measurements.services.catalogue import Catalogue
-from measurements.services.importing.imports import read_as_before, store_now
+from measurements.services.importing.imports import File, liquids_now, read_as_before, store_files
+from measurements.services.progress import Progress
 from stalagma.tables.files import reading_notes
 
 from .work import see_work_through
-
-File = tuple[str, bytes, Choices, Parsed]
 
 
 class Command(console.Command):
@@ -40,13 +38,17 @@ class Command(console.Command):
         if stored:
             prepare_database()
         user = _account(options["user"], stored)
+        liquids_seen = liquids_now() if stored else 0
         try:
-            contents = self._read(files, choices, stored, user)
-            if dry_run and not stored:
-                lines = [f"{n}: would add {_counts(len(p.runs), len(p.measurements))}." for n, *_, p in contents]
-            else:
-                prepare_database()
-                lines = self._store(contents, dry_run, user)
+            with self.showing_progress("Reading") as progress:
+                contents = self._read(files, choices, stored, user, progress)
+                if dry_run and not stored:
+                    counts = ((file.name, len(file.parsed.runs), len(file.parsed.measurements)) for file in contents)
+                    lines = [f"{name}: would add {_counts(*rows)}." for name, *rows in counts]
+                else:
+                    if not stored:
+                        prepare_database()
+                    lines = _store(contents, liquids_seen, dry_run, user, progress)
         except (BadInput, CommandError) as error:
             raise CommandError(f"{error}\nNothing was stored.") from None
         self.say("\n".join(lines))
@@ -60,12 +62,15 @@ class Command(console.Command):
                 "Run `stalagma work` to finish now, or start `stalagma serve`, which finishes it by itself."
             )
 
-    def _read(self, places: list[str], given: Choices, stored: bool, user: User | None) -> list[File]:
+    def _read(
+        self, places: list[str], given: Choices, stored: bool, user: User | None, progress: Progress
+    ) -> list[File]:
         batch, contents, problems = Batch(of_one=len(places) == 1), [], Problems()
         catalogue = Catalogue()
         for place in places:
             with problems.collect():
                 for file in batch.files_of(place):
+                    progress(f"Reading file {len(contents) + 1:,}" if contents else "Reading", 0, 0)
                     if stored:
                         choices, parsed = read_as_before(file.content, file.name, given, user, catalogue)
                     else:
@@ -78,33 +83,23 @@ class Command(console.Command):
                         problems.found += parsed.problems_with_advice()
                     else:
                         self.say_all(line if file.alone else _about(file.name, line) for line in reading_notes(parsed))
-                        contents.append((PurePosixPath(file.name).name, file.content, choices, parsed))
+                        contents.append(File(PurePosixPath(file.name).name, file.content, choices, parsed))
         self.say_all(f"Passed over ({count:,}): {why}" for why, count in batch.passed_over.items())
         problems.raise_any()
         if not contents:
             raise CommandError(f"No file with runs or surface tensions was found in {', '.join(places[:5])}.")
         return contents
 
-    def _store(self, contents: list[File], dry_run: bool, user: User | None) -> list[str]:
-        lines = []
-        with self.progress_bar() as bar, transaction.atomic():
-            task = bar.add_task("Storing", total=sum(len(p.runs) + len(p.measurements) for *_, p in contents))
-            for name, content, choices, parsed in contents:
-                told = len(parsed.notes)
-                record = store_now(
-                    content=content,
-                    name=name,
-                    choices=choices,
-                    parsed=parsed,
-                    user=user,
-                    progress=lambda n: bar.advance(task, n),
-                )
-                lines += parsed.notes[told:]
-                verb = "would add" if dry_run else f"import {record.pk} added"
-                repeats = f"; {record.already_stored:,} rows were stored already" if record.already_stored else ""
-                lines.append(f"{name}: {verb} {_counts(record.added_runs, record.added_measurements)}{repeats}.")
-            transaction.set_rollback(dry_run)
-        return lines
+
+def _store(files: list[File], liquids_seen: int, dry_run: bool, user: User | None, progress: Progress) -> list[str]:
+    told, lines = [set(file.parsed.notes) for file in files], []
+    records = store_files(files, liquids_seen=liquids_seen, user=user, dry_run=dry_run, progress=progress)
+    for file, record, earlier_notes in zip(files, records, told, strict=True):
+        lines += [note for note in file.parsed.notes if note not in earlier_notes]
+        verb = "would add" if dry_run else f"import {record.pk} added"
+        repeats = f"; {record.already_stored:,} rows were stored already" if record.already_stored else ""
+        lines.append(f"{file.name}: {verb} {_counts(record.added_runs, record.added_measurements)}{repeats}.")
+    return lines
 
 
 def _about(name: str, line: str) -> str:

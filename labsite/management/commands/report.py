@@ -37,8 +37,10 @@ class Command(console.Command):
             raise CommandError(f"Add --format {'|'.join(PACK_FORMATS)}, or end the name in {', '.join(by_suffix)}.")
         choices = PackChoices.from_texts(options, options["curve"])
         prepare_database(create=False)
-        pack = pack_of(select(liquids=liquids, **{name: options[name] for name in SELECTORS}), choices)
-        write_whole(output, iter([PACK_FORMATS[form].write(pack)]))
+        with self.showing_progress("Fitting the equations") as progress:
+            pack = pack_of(select(liquids=liquids, **{name: options[name] for name in SELECTORS}), choices)
+            progress("Drawing and writing", 0, 0)
+            write_whole(output, iter([PACK_FORMATS[form].write(pack)]))
         self.say(f"Wrote {output}: {plain(pack.title)}.")
         if output.suffix.lower() != PACK_FORMATS[form].suffix:
             self.say(f"It is a {PACK_FORMATS[form].suffix} file, whatever its name says.")

@@ -12,6 +12,7 @@ from labsite.backups.verifying import verify
 from labsite.reading import database_exists
 from labsite.serving.in_use import sign_of_a_server
 from labsite.serving.supervisor import lock_home
+from measurements.services.importing.loose_ends import tie_up_after_the_dead
 from measurements.services.jobs import release_claims
 
 from .backup import contents
@@ -26,16 +27,18 @@ class Command(console.Command):
         parser.add_argument("--overwrite", action="store_true", help="replace a database that holds anything")
 
     def handle(self, *, file: Path, check: bool, overwrite: bool, **options: Any) -> None:
-        manifest = verify(file)
+        with self.showing_progress("Verifying") as progress:
+            manifest = verify(file, progress)
         self.say(f"{file} is whole. It was made {manifest['made'][:16]} UTC and holds {contents(manifest)}.")
         if check:
             return
-        with lock_home():
+        with lock_home(), self.showing_progress("Preparing the database") as progress:
             if sign := sign_of_a_server():
                 raise CommandError(f"Nothing was restored, because {sign}. Stop Stalagma first.")
             self._keep_what_is_there(overwrite)
-            restore(file, manifest)
+            restore(file, manifest, progress)
             release_claims()
+            tie_up_after_the_dead()  # The backup may have been made during an import.
         self.say("Restored.")
 
     def _keep_what_is_there(self, overwrite: bool) -> None:

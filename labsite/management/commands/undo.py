@@ -19,4 +19,6 @@ class Command(console.Command):
         prepare_database(create=False)
         if not Import.objects.filter(pk=number).exists():
             raise CommandError(f"There is no import {number}.")
-        self.say(str(undo(pk=number, user=None)))
+        with self.showing_progress("Taking the rows out") as progress:
+            undone = undo(pk=number, user=None, progress=progress)
+        self.say(str(undone))

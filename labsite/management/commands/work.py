@@ -5,6 +5,7 @@ from typing import Any
 
 from labsite import console
 from labsite.database import JOBS, do_due_work, failures, pending_count, prepare_database
+from measurements.services.importing.loose_ends import tie_up_after_the_dead
 from measurements.services.jobs import queue_jobs
 from modeling.models import Comparison
 
@@ -17,6 +18,7 @@ class Command(console.Command):
 
     def handle(self, *, retry: bool, **options: Any) -> None:
         prepare_database(create=False)
+        tie_up_after_the_dead()
         if retry:
             for job in JOBS:
                 queue_jobs(job.kind.objects.failed())

@@ -17,7 +17,7 @@ from zoneinfo import ZoneInfo
 
 from django.utils import timezone
 
-from measurements.models import DropRun, Import, Measurement, Mixture, Source
+from measurements.models import DropRun, Import, Isotherm, Measurement, Mixture, Source
 from measurements.models.bench import PYCNOMETER_FIELDS
 from measurements.science.entries import OWN_RUNS, OWN_VALUES
 from measurements.science.reduction.drop_weight import Reading
@@ -151,16 +151,20 @@ def measurement_facts(
     return Facts(main, _given(u_sigma_mN_m=u_sigma_mN_m, density_g_cm3=density_g_cm3, excluded_reason=exclusion))
 
 
-def equivalent_sources() -> dict[int, int]:
+def equivalent_sources(about_to_be_stored: Mapping[str, Source] | None = None) -> dict[int, int]:
     """By id. A run's exported result is filed apart from the runs when it comes back, yet it still repeats them."""
-    own, values = (Source.objects.filter(key=digest(*each.identity)).first() for each in (OWN_RUNS, OWN_VALUES))
+    keys = (digest(*each.identity) for each in (OWN_RUNS, OWN_VALUES))
+    own, values = ((about_to_be_stored or {}).get(key) or Source.objects.filter(key=key).first() for key in keys)
     return {values.pk: own.pk} if own and values else {}
 
 
 def stored_measurements(source_systems: set[tuple[int, int]], same_as: Mapping[int, int]) -> Iterable[Stored]:
     """All that these sources have on these systems, each given as a pair of ids."""
     wanted = source_systems | {(same_as[source], system) for source, system in source_systems if source in same_as}
-    for source_id, system_id in sorted(wanted):
+    in_use: set[tuple[int, int]] = set()
+    for chunk in in_chunks(sorted({source for source, _ in wanted})):
+        in_use.update(Isotherm.objects.filter(source__in=chunk).order_by().values_list("source", "system").distinct())
+    for source_id, system_id in sorted(wanted & in_use):
         rows = (
             Measurement.objects.filter(isotherm__source_id=source_id, isotherm__system_id=system_id)
             .order_by("pk")

@@ -3,25 +3,57 @@
 from __future__ import annotations
 
 import hashlib
-from collections import Counter
-from dataclasses import asdict
+from collections.abc import Sequence
+from contextlib import nullcontext, suppress
+from dataclasses import asdict, dataclass
 from pathlib import PurePosixPath
 from typing import Any
 
-from django.conf import settings
-from django.db import transaction
+from django.db import IntegrityError, connection, transaction
 
 from measurements.formats.reading.reader import MAX_BYTES, Choices, Parsed, read
-from measurements.models import Import, OriginalFile
+from measurements.models import Import, Liquid
 from measurements.science.errors import bad
 
 from .. import notices
 from ..catalogue import Catalogue
-from ..grouping import Grouper
-from ..jobs import JobQueue, is_latest, mark_done, queue_jobs
-from ..writing import User, advisory_lock, draft, store
-from .loading import Progress, load
+from ..jobs import JobQueue, queue_jobs
+from ..progress import Progress, unwatched
+from ..writing import User, draft, store
+from .attempts import Attempt, StartOver, last_line
+from .loading import PREPARING, STORING, Loader, Withdrawn, keep_original
+from .loose_ends import one_at_a_time, tie_up
+from .planning import CHECKING, FilePlan
 from .remembering import layout_key, read_remembering
+from .steps import sparing_other_threads
+
+# So few rows are stored in one transaction, which keeps nobody waiting for long.
+MOST_ROWS_AT_ONCE = 50
+# The last attempt is one transaction too, so that an import ends however often its liquids are corrected.
+ATTEMPTS = 3
+# The percentages between which the page's bar moves in each stage. Reading comes before them.
+_PERCENTS = {CHECKING: (20, 70), PREPARING: (70, 85), STORING: (90, 99)}
+
+
+@dataclass
+class File:
+    """A file that has been read."""
+
+    name: str
+    content: bytes
+    choices: Choices
+    parsed: Parsed
+
+    def new_import(self, user: User, *, demo: bool = False) -> Import:
+        return Import(
+            name=file_name(self.name),
+            original_id=hashlib.sha256(self.content).hexdigest(),
+            choices=asdict(self.choices),
+            layout=layout_key(self.parsed),
+            preview=_preview(self.parsed),
+            demo=demo,
+            created_by=user,
+        )
 
 
 def check_size(size: int) -> None:
@@ -30,7 +62,8 @@ def check_size(size: int) -> None:
 
 
 def read_file(content: bytes, name: str, choices: Choices, catalogue: Catalogue | None = None) -> Parsed:
-    return read(content, name, choices, (catalogue or Catalogue()).resolve)
+    with sparing_other_threads():
+        return read(content, name, choices, (catalogue or Catalogue()).resolve)
 
 
 def read_as_before(
@@ -57,36 +90,29 @@ def _preview(parsed: Parsed) -> dict[str, Any]:
     }
 
 
-def _new_import(
-    content: bytes, name: str, choices: Choices, parsed: Parsed, user: User, *, demo: bool = False
-) -> Import:
-    sha256 = hashlib.sha256(content).hexdigest()
-    if not OriginalFile.objects.filter(pk=sha256).exists():
-        OriginalFile.objects.bulk_create([OriginalFile(sha256, content)], ignore_conflicts=True)
-    record = Import(
-        name=name,
-        original_id=sha256,
-        choices=asdict(choices),
-        layout=layout_key(parsed),
-        preview=_preview(parsed),
-        demo=demo,
-    )
-    store(record, user, "" if user else "From the command line")
-    return record
-
-
 def file_name(name: str) -> str:
     printable = "".join(c for c in name.replace("\\", "/") if c.isprintable())
     return PurePosixPath(printable).name[-255:] or "file"
 
 
-def upload(*, content: bytes, name: str, user: User, choices: Choices | None = None) -> Import:
-    """Keep a file and preview it."""
+def read_upload(*, content: bytes, name: str, user: User, choices: Choices | None = None) -> File:
+    """The slow half of `upload`, which needs no transaction."""
     check_size(len(content))
     name = file_name(name)
-    choices, parsed = read_as_before(content, name, choices or Choices(), user, Catalogue())
+    return File(name, content, *read_as_before(content, name, choices or Choices(), user, Catalogue()))
+
+
+def keep_upload(file: File, user: User) -> Import:
+    record = file.new_import(user)
     with transaction.atomic():
-        return _new_import(content, name, choices, parsed, user)
+        keep_original(record.original_id, file.content)
+        store(record, user, "" if user else "From the command line")
+    return record
+
+
+def upload(*, content: bytes, name: str, user: User, choices: Choices | None = None) -> Import:
+    """Keep a file and preview it."""
+    return keep_upload(read_upload(content=content, name=name, user=user, choices=choices), user)
 
 
 def choose(*, pk: int, choices: Choices, user: User = None) -> Import:
@@ -120,52 +146,91 @@ def commit(*, pk: int, user: User = None) -> Import:
     return Import.objects.get(pk=pk)
 
 
-def _store(record: Import, parsed: Parsed, catalogue: Catalogue, progress: Progress) -> None:
-    advisory_lock("imports", alone=True)
-    advisory_lock("inputs", alone=False)
-    load(record, parsed, Grouper(catalogue=catalogue), progress)
-    record.state = Import.State.STORED
-    record.preview["time_zone"] = settings.TIME_ZONE
-    record.preview["notes"] = list(dict.fromkeys([*record.preview["notes"], *parsed.notes]))
-    record._history_user = record.created_by  # type: ignore[attr-defined]
-    record.save(update_fields=["state", "preview", "added_runs", "added_measurements", "already_stored"])
+def liquids_now() -> int:
+    """Call it before reading a file, and hand the answer to `store_files`."""
+    return last_line(Liquid)
 
 
-@transaction.atomic
-def store_now(
+def store_files(
+    files: Sequence[File],
     *,
-    content: bytes,
-    name: str,
-    choices: Choices,
-    parsed: Parsed,
+    liquids_seen: int,
     user: User = None,
     demo: bool = False,
-    progress: Progress = lambda rows: None,
+    dry_run: bool = False,
+    progress: Progress = unwatched,
+) -> list[Import]:
+    """Store all of these files, or none, in this process. In a dry run, the imports only count what they would add."""
+    for file in files:
+        file.parsed.raise_problems()
+    records = [file.new_import(user, demo=demo) for file in files]
+    ids = _store(records, files, liquids_seen, progress, dry_run=dry_run)
+    return records if dry_run else [Import.objects.get(pk=pk) for pk in ids]
+
+
+def store_now(
+    *, content: bytes, name: str, choices: Choices, parsed: Parsed, user: User = None, demo: bool = False
 ) -> Import:
-    """Store a file that `read_file` has read, in this process."""
-    parsed.raise_problems()
-    record = _new_import(content, file_name(name), choices, parsed, user, demo=demo)
-    _store(record, parsed, Catalogue(user), progress)
-    return record
+    """Store a file that `read_file` has just read."""
+    return store_files([File(name, content, choices, parsed)], liquids_seen=liquids_now(), user=user, demo=demo)[0]
+
+
+def _store(
+    records: Sequence[Import], files: Sequence[File], liquids_seen: int, progress: Progress, *, dry_run: bool = False
+) -> list[int]:
+    """Returns the ids of the imports. It starts over if somebody corrects or adds what the rows rest on."""
+    with one_at_a_time(progress), sparing_other_threads():
+        for attempts_left in reversed(range(ATTEMPTS)):
+            plans = [FilePlan(record, f.content, f.parsed) for record, f in zip(records, files, strict=True)]
+            is_long = sum(plan.row_count for plan in plans) > MOST_ROWS_AT_ONCE
+            # On PostgreSQL a long transaction keeps no other writer waiting.
+            in_steps = is_long and attempts_left > 0 and connection.vendor == "sqlite"
+            try:
+                return _attempt(plans, liquids_seen, progress, in_steps=in_steps, dry_run=dry_run)
+            except IntegrityError:  # Somebody has added one of its new sources or isotherms.
+                if not attempts_left:
+                    raise
+            except StartOver:
+                pass
+            tie_up(progress)
+            liquids_seen, catalogue = liquids_now(), Catalogue()
+            for file in files:
+                file.parsed = read_file(file.content, file.name, file.choices, catalogue)
+                file.parsed.raise_problems()
+    raise bad("", "The liquids were corrected again and again while the rows were being stored. Try again.")
+
+
+def _attempt(
+    plans: Sequence[FilePlan], liquids_seen: int, progress: Progress, *, in_steps: bool, dry_run: bool
+) -> list[int]:
+    with nullcontext() if in_steps else transaction.atomic():
+        loader = Loader(plans, Attempt(liquids_seen, in_steps=in_steps), progress)
+        loader.plan()
+        if not dry_run:
+            return loader.store()
+        if not in_steps:
+            transaction.set_rollback(True)
+    return []
 
 
 def _store_queued(record: Import) -> None:
-    catalogue, done = Catalogue(record.created_by), Counter[str]()
-    parsed = read_file(bytes(record.original.content), record.name, Choices(**record.choices), catalogue)
-    parsed.raise_problems()
-    total = len(parsed.runs) + len(parsed.measurements)
+    notice, shown = f"import {record.pk}", 0
 
-    def progress(rows: int) -> None:
-        done["rows"] += rows
-        if (percent := 100 * done["rows"] // max(total, 1)) > done["percent"]:
-            done["percent"] = percent
-            notices.post(f"import {record.pk}", percent, seconds=600)
+    def progress(stage: str, done: int, total: int) -> None:
+        nonlocal shown
+        start, end = _PERCENTS.get(stage, (0, 0))
+        if (percent := start + (end - start) * done // total) > shown:
+            shown = percent
+            notices.post(notice, percent, seconds=600)
 
-    with transaction.atomic():
-        if is_latest(record):
-            _store(record, parsed, catalogue, progress)
-            mark_done(record)
-    notices.withdraw(f"import {record.pk}")
+    content, choices, liquids_seen = bytes(record.original.content), Choices(**record.choices), liquids_now()
+    file = File(record.name, content, choices, read_file(content, record.name, choices))
+    file.parsed.raise_problems()
+    try:
+        with suppress(Withdrawn):
+            _store([record], [file], liquids_seen, progress)
+    finally:
+        notices.withdraw(notice)
 
 
 def percent_done(record: Import) -> int:

@@ -1,245 +1,334 @@
-"""Stores all the rows of a file that has been read, leaving out those that are stored already."""
+"""Stores the rows of files that have been read: all of them, or none.
+
+Only the last step makes them visible, and it does little but copy rows that wait in temporary tables. What they rest
+on is put in ahead, by short steps: liquids, systems, instruments, mixtures, the files, and the rows' history.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict, astuple, replace
-from functools import cache
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
-from django.contrib.auth import get_user_model
-from django.db import connection
+from django.conf import settings
+from django.db import DatabaseError, connection
 from django.utils import timezone
 
-from measurements.formats.reading.parsed import MAX_PROBLEMS
-from measurements.formats.reading.reader import Parsed
 from measurements.models import (
     DropRun,
     Import,
     Instrument,
     Isotherm,
+    Liquid,
+    LooseEnd,
     Measurement,
     Mixture,
+    OriginalFile,
     Source,
     System,
     WaterReference,
 )
-from measurements.models.bench import PYCNOMETER_FIELDS
 from measurements.models.results import flag_fields
-from measurements.science.ageing import curve_flags
-from measurements.science.composition import WITH_VOLUMES
-from measurements.science.entries import OWN_RUNS, SIMULATED_RUNS, Approval, MeasurementEntry, RunEntry, reported_source
-from measurements.science.errors import BadInput, Problem, Problems
-from measurements.science.reduction.drop_weight import Apparatus
+from measurements.science.entries import MeasurementEntry, RunEntry
+from measurements.science.errors import Problems
+from measurements.science.isotherms import nominal_temperatures
 
-from ..grouping import Grouper
-from ..jobs import announce
-from ..regrouping import Change, change_of, queue_comparisons
-from ..rights import User, is_manager
-from ..runs import find_instrument, place_run
-from ..writing import check_fields, in_chunks, store, write_history
-from . import deduplication
+from ..grouping import SourceSystem, bench_tolerance_K, find_source
+from ..jobs import announce, is_latest, mark_done, queue_jobs_by_id
+from ..progress import Progress
+from ..runs import find_instrument
+from ..writing import in_chunks
+from . import loose_ends
+from .attempts import Attempt
+from .planning import FilePlan, Planner
+from .staging import Staged, reserve_ids
+from .steps import ROWS_A_STEP, in_turns
 
-Progress = Callable[[int], None]
-
-
-def load(record: Import, parsed: Parsed, grouper: Grouper, progress: Progress) -> None:
-    """Call it inside a transaction. `progress` is told how many more rows are done."""
-    record.added_runs, same_runs = _load_runs(record, parsed, grouper, progress)
-    record.added_measurements, same_measurements = _load_measurements(record, parsed, grouper, progress)
-    _analyse_if_large(record)
-    record.already_stored = len(same_runs) + len(same_measurements)
-    for links, ids in ((record.repeated_runs, same_runs), (record.repeated_measurements, same_measurements)):
-        for chunk in in_chunks(ids):
-            links.add(*chunk)
+PREPARING, STORING = "Preparing the rows", "Storing"
+_RUN_LINKS, _MEASUREMENT_LINKS = Import.repeated_runs.through, Import.repeated_measurements.through
+# Until PostgreSQL has counted this many new rows, it plans queries as for a small table, and some take minutes.
+_WORTH_COUNTING = 1000
 
 
-def _analyse_if_large(record: Import) -> None:
-    """Until PostgreSQL has counted the new rows, it plans queries as for a small table, and some take minutes."""
-    if connection.vendor == "postgresql" and record.added_runs + record.added_measurements >= 1000:
-        with connection.cursor() as cursor:
-            for kind in (Source, System, Mixture, Isotherm, DropRun, Measurement):
-                cursor.execute(f"ANALYZE (SKIP_LOCKED) {kind._meta.db_table}")
+class Withdrawn(Exception):
+    """An import that was queued has been changed since, or stored by another worker."""
 
 
-def _sorted(
-    rows: list[deduplication.Facts], stored: Iterable[deduplication.Stored], entries: Sequence[Any]
-) -> deduplication.Sorting:
-    sorting = deduplication.sort_rows(rows, stored)
-    if sorting.conflicts:
-        raise BadInput(Problem(field, cause, entries[i].place) for i, field, cause in sorting.conflicts[:MAX_PROBLEMS])
-    return sorting
+class Loader:
+    """For one attempt. The files belong to one user, and their records are all new, or are one that was queued."""
 
+    def __init__(self, files: Sequence[FilePlan], attempt: Attempt, progress: Progress) -> None:
+        self.files, self.attempt, self.progress = files, attempt, progress
+        self.user, self.now = files[0].record.created_by, timezone.now()
+        self.is_queued = files[0].record.pk is not None
+        self._new_sources: dict[str, Source] = {}
+        self._staged = {kind: Staged(kind) for kind in (Import, Source, Isotherm, WaterReference, DropRun, Measurement)}
+        self._staged |= {kind: Staged(kind, numbered=False) for kind in (Mixture, _RUN_LINKS, _MEASUREMENT_LINKS)}
+        # The staged rows that need a first line in the history, and its reason.
+        self._lines: list[tuple[Any, range, str]] = []
+        self._changed_isotherms: set[int] = set()
+        self._to_regroup: set[tuple[int, int | None]] = set()
 
-def _legacy_mixture(
-    entry: RunEntry | MeasurementEntry, density_g_cm3: float | None, parsed: Parsed, grouper: Grouper
-) -> Mixture | None:
-    """What release 0.1 made of a row's amounts, where that differs, so that a file it stored is not stored twice."""
-    if entry.mixture.basis not in WITH_VOLUMES or entry.mixture.legacy:
-        return None
-    substances = [parsed.substances[text] for text in entry.mixture.liquids]
-    legacy = replace(entry.mixture, made_up_at_K=None, legacy=True)
-    try:
-        return grouper.mixture(legacy, substances, entry.temperature_K, density_g_cm3)
-    except BadInput:
-        return None
+    def plan(self) -> None:
+        """Check the rows, and count in each record what it would add."""
+        self._find_sources()
+        self._add_systems_and_instruments()
+        planner = Planner(self.files, self._new_sources, self.progress)
+        planner.plan()
+        self.attempt.used[WaterReference] = planner.stored_water_ids
+        for file in self.files:
+            record = file.record
+            record.added_runs, record.added_measurements = len(file.runs), len(file.measurements)
+            record.already_stored = len(file.repeated_runs) + len(file.repeated_measurements)
 
+    def store(self) -> list[int]:
+        """After `plan`. Returns the ids of the imports."""
+        try:
+            self._add_originals()
+            mixture_ids = self._add_mixtures()
+            import_ids = self._stage_imports()
+            self._stage_runs(import_ids, mixture_ids)
+            self._stage_measurements(import_ids, mixture_ids)
+            self._add_first_lines()
+            self._make_visible()
+        finally:
+            with suppress(DatabaseError):  # A transaction that has failed takes its tables with it.
+                for staged in self._staged.values():
+                    staged.drop()
+        return import_ids
 
-def _load_measurements(record: Import, parsed: Parsed, grouper: Grouper, progress: Progress) -> tuple[int, list[int]]:
-    problems, placed, flags = Problems(), [], []
-    for entry in parsed.measurements:
-        with problems.collect(place=entry.place):
-            substances = [parsed.substances[text] for text in entry.mixture.liquids]
-            asked = entry.mixture, substances, entry.temperature_K, entry.density_g_cm3
-            mixture = grouper.mixture(*asked)
-            flags.append((*grouper.composition(*asked).flags, *curve_flags(entry.curve)))
-            placed.append((entry, mixture, grouper.source(reported_source(entry.source))))
-    problems.raise_any()
-    same_as, facts = deduplication.equivalent_sources(), []
-    temperatures: dict[tuple[int, Source], set[float]] = defaultdict(set)
-    for entry, mixture, source in placed:
-        temperatures[mixture.system_id, source].add(entry.temperature_K)
-        values = entry.temperature_K, entry.sigma_mN_m, entry.u_sigma_mN_m, entry.density_g_cm3, entry.excluded_reason
-        source_id, liquid_ids = same_as.get(source.pk, source.pk), mixture.system.liquid_ids
-        facts.append(deduplication.measurement_facts(source_id, liquid_ids, mixture.fractions, *values))
-        if legacy := _legacy_mixture(entry, entry.density_g_cm3, parsed, grouper):
-            legacy_main = deduplication.measurement_facts(source_id, liquid_ids, legacy.fractions, *values).main
-            facts[-1] = facts[-1]._replace(legacy_main=legacy_main)
-    stored = deduplication.stored_measurements({(source.pk, system_id) for system_id, source in temperatures}, same_as)
-    sorting, now = _sorted(facts, stored, parsed.measurements), timezone.now()
-    progress(len(sorting.repeated))
-    isotherms = cache(lambda system_id, source: grouper.isotherms(system_id, source, temperatures[system_id, source]))
-    changes: set[Change] = set()
-    for chunk in in_chunks(sorting.new):
-        new = [(*placed[i], facts[i].import_key, flags[i]) for i in chunk]
-        grouper.save_mixtures(mixture for _, mixture, *_ in new)
-        rows = [
-            Measurement(
-                isotherm_id=isotherms(mixture.system_id, source)[entry.temperature_K].pk,
-                mixture_id=mixture.pk,
-                pure_liquid_id=mixture.pure_liquid_id,
-                temperature_K=entry.temperature_K,
-                sigma_mN_m=entry.sigma_mN_m,
-                u_sigma_mN_m=entry.u_sigma_mN_m,
-                density_g_cm3=entry.density_g_cm3,
-                notes=entry.notes,
-                excluded_reason=entry.excluded_reason,
-                imported_by_id=record.pk,
-                import_key=key,
-                further_values=dict(entry.further_values),
-                curve=list(entry.curve),
-                created_by_id=record.created_by_id,
-                created_at=now,
-                **flag_fields(own_flags),
-            )
-            for entry, mixture, source, key, own_flags in new
+    def _reserve(self, kind: Any, count: int) -> Sequence[int]:
+        if not count:
+            return []
+        with self.attempt.step():
+            return reserve_ids(kind, count)
+
+    def _find_sources(self) -> None:
+        """A new source has its id from now on, since the keys of its rows hold it."""
+        problems = Problems()
+        for file in self.files:
+            for cited, entry in _first_of_each(file.source_of, _entries(file)).items():
+                with problems.collect(place=entry.place):
+                    source = find_source(cited)
+                    file.sources[cited] = source if source.pk else self._new_sources.setdefault(source.key, source)
+        problems.raise_any()
+        for source, pk in zip(self._new_sources.values(), self._reserve(Source, len(self._new_sources)), strict=True):
+            source.pk = pk
+
+    def _add_systems_and_instruments(self) -> None:
+        problems, tasks = Problems(), []
+
+        def add_system(file: FilePlan, entry: RunEntry | MeasurementEntry) -> None:
+            with problems.collect(place=entry.place):
+                file.grouper.system([file.grouper.catalogue.liquid(each) for each in file.substances(entry)])
+
+        def add_instrument(file: FilePlan, entry: RunEntry) -> None:
+            with problems.collect(place=entry.place):
+                described = file.instrument_of(entry)
+                file.instruments[described] = find_instrument(*described, self.user)
+                self.attempt.used[Instrument].add(file.instruments[described].pk)
+
+        for file in self.files:
+            of_systems = _first_of_each(lambda entry: entry.mixture.liquids, _entries(file)).values()
+            of_instruments = _first_of_each(file.instrument_of, file.parsed.runs).values()
+            tasks += [partial(add_system, file, entry) for entry in of_systems]
+            tasks += [partial(add_instrument, file, entry) for entry in of_instruments]
+        in_turns(tasks, lambda task: task(), partial(self.attempt.step, Liquid, System, Instrument))
+        problems.raise_any()
+
+    def _add_originals(self) -> None:
+        def add(file: FilePlan) -> None:
+            if keep_original(file.record.original_id, file.content):
+                loose_ends.note(LooseEnd.Task.TAKE_BACK_FILE, sha256=file.record.original_id)
+
+        in_turns(self.files, add, self.attempt.step)
+
+    def _add_mixtures(self) -> dict[str, int]:
+        """Returns their ids, by key."""
+        rows: Iterator[Any] = (row for file in self.files for row in (*file.runs, *file.measurements))
+        mixtures, staged = {row.mixture.key: row.mixture for row in rows}, self._staged[Mixture]
+        for chunk in in_chunks(list(mixtures.values()), ROWS_A_STEP):
+            self.progress(PREPARING, staged.count, len(mixtures))
+            part = staged.add(map(vars, chunk))
+            with self.attempt.step(Mixture):
+                staged.store_new(part)
+        return staged.stored_ids("key")
+
+    def _stage_imports(self) -> list[int]:
+        records = [file.record for file in self.files]
+        for file in self.files:
+            file.record.state = Import.State.STORED
+            file.record.preview["time_zone"] = settings.TIME_ZONE
+            file.record.preview["notes"] = list(dict.fromkeys([*file.record.preview["notes"], *file.parsed.notes]))
+        if self.is_queued:
+            return [record.pk for record in records]
+        ids = list(self._reserve(Import, len(records)))
+        rows = (vars(record) | {"id": pk, "created_at": self.now} for record, pk in zip(records, ids, strict=True))
+        self._staged[Import].add(rows)
+        return ids
+
+    def _origin(self, import_id: int) -> dict[str, Any]:
+        return {"imported_by_id": import_id, "created_by_id": self.user and self.user.pk, "created_at": self.now}
+
+    def _stage(self, kind: Any, file: FilePlan, rows: Iterator[dict[str, Any]]) -> None:
+        self._lines.append((kind, self._staged[kind].add(rows), f"Imported from {file.record.name}"))
+
+    def _stage_runs(self, import_ids: Sequence[int], mixture_ids: dict[str, int]) -> None:
+        waters = [water for file in self.files for water in file.waters]
+        for water, pk in zip(waters, self._reserve(WaterReference, len(waters)), strict=True):
+            water.pk = pk
+        runs = [run for file in self.files for run in file.runs]
+        ids = self._reserve(DropRun, len(runs))
+        for run, pk in zip(runs, ids, strict=True):
+            links = {"mixture_id": mixture_ids[run.mixture.key], "water_reference_id": run.water_reference.pk}
+            vars(run).update(id=pk, **links)
+        for file, import_id in zip(self.files, import_ids, strict=True):
+            origin = self._origin(import_id)
+            self._stage(WaterReference, file, (vars(water) | origin for water in file.waters))
+            self._stage(DropRun, file, (vars(run) | origin for run in file.runs))
+            self._staged[_RUN_LINKS].add(_links(import_id, "droprun_id", file.repeated_runs, ids))
+
+    def _stage_measurements(self, import_ids: Sequence[int], mixture_ids: dict[str, int]) -> None:
+        isotherm_ids = self._stage_isotherms()
+        ids = self._reserve(Measurement, sum(len(file.measurements) for file in self.files))
+        numbers = iter(ids)
+        new_source_ids = {source.pk for source in self._new_sources.values()}
+
+        def rows(file: FilePlan, origin: dict[str, Any]) -> Iterator[dict[str, Any]]:
+            for entry, mixture, source, flags, facts in file.measurements:
+                isotherm_id = isotherm_ids[source.pk, mixture.system_id][entry.temperature_K]
+                pure_liquid_id = mixture.pure_liquid_id
+                # The rows of a new source are grouped already, unless one of them should have had no say in it.
+                if entry.excluded_reason or source.pk not in new_source_ids:
+                    self._to_regroup.add((isotherm_id, pure_liquid_id))
+                yield {
+                    "id": next(numbers),
+                    "isotherm_id": isotherm_id,
+                    "mixture_id": mixture_ids[mixture.key],
+                    "pure_liquid_id": pure_liquid_id,
+                    "temperature_K": entry.temperature_K,
+                    "sigma_mN_m": entry.sigma_mN_m,
+                    "u_sigma_mN_m": entry.u_sigma_mN_m,
+                    "density_g_cm3": entry.density_g_cm3,
+                    "notes": entry.notes,
+                    "excluded_reason": entry.excluded_reason,
+                    "import_key": facts.import_key,
+                    "further_values": dict(entry.further_values),
+                    "curve": entry.curve,
+                    **(flag_fields(flags) if flags else {}),
+                    **origin,
+                }
+
+        for file, import_id in zip(self.files, import_ids, strict=True):
+            self._stage(Measurement, file, rows(file, self._origin(import_id)))
+            self._staged[_MEASUREMENT_LINKS].add(_links(import_id, "measurement_id", file.repeated_measurements, ids))
+
+    def _stage_isotherms(self) -> dict[SourceSystem, dict[float, int]]:
+        """By home and by temperature, the id of the isotherm where a measurement goes until it is grouped again."""
+        temperatures: dict[SourceSystem, set[float]] = defaultdict(set)
+        for file in self.files:
+            for row in file.measurements:
+                temperatures[row.source.pk, row.mixture.system_id].add(row.entry.temperature_K)
+        kinds = {source.pk: source.kind for file in self.files for source in file.sources.values()}
+        ids = _stored_isotherms(sorted(kinds))
+        nominal, new = {}, []
+        for home, own in temperatures.items():
+            found = nominal_temperatures([*own, *ids[home]], bench_tolerance_K(kinds[home[0]]))
+            nominal[home] = {each: found[each] for each in own}
+            needed = set(nominal[home].values())
+            self._changed_isotherms.update(ids[home][kelvin] for kelvin in needed & set(ids[home]))
+            new += [(home, kelvin) for kelvin in sorted(needed - set(ids[home]))]
+        for (home, kelvin), pk in zip(new, self._reserve(Isotherm, len(new)), strict=True):
+            ids[home][kelvin] = pk
+        owed = {"revision": 1, "changed_at": self.now, "settles_at": self.now, "waiting_since": self.now}
+        self._staged[Isotherm].add(
+            {"id": ids[home][kelvin], "source_id": home[0], "system_id": home[1], "temperature_K": kelvin, **owed}
+            for home, kelvin in new
+        )
+        self._staged[Source].add(map(vars, self._new_sources.values()))
+        return {home: {each: ids[home][kelvin] for each, kelvin in own.items()} for home, own in nominal.items()}
+
+    def _add_first_lines(self) -> None:
+        parts = [
+            (kind, places[start : start + ROWS_A_STEP], reason)
+            for kind, places, reason in self._lines
+            for start in range(0, len(places), ROWS_A_STEP)
         ]
-        Measurement.objects.bulk_create(rows)
-        changes.update(map(change_of, rows))
-        progress(len(chunk))
-    write_history(record.measurements.all(), "+", record.created_by, f"Imported from {record.name}")
-    queue_comparisons(changes, urgent=False)
-    return len(sorting.new), sorting.repeated
+
+        def add(number: int) -> None:
+            kind, part, reason = parts[number]
+            self._staged[kind].store_first_lines(part, self.user, reason)
+            self.progress(STORING, number, len(parts))
+
+        histories = {kind.history.model for kind, _, _ in parts}
+        in_turns(range(len(parts)), add, partial(self.attempt.step, *histories))
+
+    def _make_visible(self) -> None:
+        staged = self._staged
+        with self.attempt.step():
+            if self.is_queued:
+                _mark_stored(self.files[0].record)
+            for kind in (Import, Source, Isotherm, WaterReference, DropRun, Measurement):
+                staged[kind].store()
+            reason = "" if self.user else "From the command line"
+            staged[Import].store_first_lines(range(staged[Import].count), self.user, reason)
+            staged[Source].store_first_lines(range(staged[Source].count), self.user)
+            staged[_RUN_LINKS].store_links("droprun")
+            staged[_MEASUREMENT_LINKS].store_links("measurement")
+            self.attempt.completed()
+            queue_jobs_by_id(Isotherm, self._changed_isotherms)
+            if self._to_regroup:
+                loose_ends.note(LooseEnd.Task.REGROUP, changes=sorted(self._to_regroup, key=lambda change: change[0]))
+            for kind in (DropRun, Isotherm):
+                if staged[kind].count:
+                    announce(kind)
+            if (
+                connection.vendor == "postgresql"
+                and staged[DropRun].count + staged[Measurement].count >= _WORTH_COUNTING
+            ):
+                with connection.cursor() as cursor:
+                    for kind in (Source, System, Mixture, Isotherm, DropRun, Measurement):
+                        cursor.execute(f"ANALYZE (SKIP_LOCKED) {kind._meta.db_table}")
 
 
-def _load_runs(record: Import, parsed: Parsed, grouper: Grouper, progress: Progress) -> tuple[int, list[int]]:
-    user, problems, runs = record.created_by, Problems(), []
-
-    @cache
-    def instrument(name: str, apparatus: Apparatus) -> Instrument:
-        return find_instrument(name, apparatus, user)
-
-    waters: dict[object, WaterReference] = {}
-    for entry in parsed.runs:
-        with problems.collect(place=entry.place):
-            run = _unsaved_run(entry, record, grouper)
-            used = instrument("Simulated stalagmometer" if record.demo else entry.instrument, entry.apparatus)
-            if (shared := (used.pk, entry.water, deduplication.day_of(run.measured_at))) not in waters:
-                waters[shared] = _find_water(entry, run, used)
-            run.water_reference = waters[shared]
-            # The reader has limited the free text, and lets what an export holds come back whole.
-            check_fields(run, "readings", "water_reference", "notes", "excluded_reason")
-            place_run(run, entry.mixture, grouper, [parsed.substances[text] for text in entry.mixture.liquids])
-            runs.append(run)
-        progress(1)
-    problems.raise_any()
-    facts = [
-        deduplication.run_facts(run, _legacy_mixture(entry, run.mixture.density_g_cm3, parsed, grouper))
-        for run, entry in zip(runs, parsed.runs, strict=True)
-    ]
-    stored = list(deduplication.stored_runs({run.mixture.system_id for run in runs}))
-    sorting = _sorted(facts, stored, parsed.runs)
-    new, repeated = [runs[i] for i in sorting.new], set(sorting.repeated)
-    taken = {one.facts.occasion for one in stored if all(one.facts.occasion) and one.pk not in repeated}
-    for i in sorting.new:
-        runs[i].import_key = facts[i].import_key
-        if facts[i].occasion in taken:
-            parsed.note(
-                f"Another run “{runs[i]}” of that day is stored, with other readings. "
-                "Both are kept: exclude one if it is wrong."
-            )
-    _keep_approvals([(runs[i], approval) for i in sorting.new if (approval := parsed.runs[i].approval)], user, parsed)
-    reason = f"Imported from {record.name}"
-    grouper.save_mixtures(run.mixture for run in new)
-    for run in new:
-        if run.water_reference.pk is None:
-            store(run.water_reference, user, reason)
-    DropRun.objects.bulk_create(new, batch_size=2000)
-    write_history(record.dropruns.all(), "+", user, reason)
-    announce(DropRun)
-    return len(new), sorting.repeated
+def keep_original(sha256: str, content: bytes) -> bool:
+    """Whether it is new."""
+    if OriginalFile.objects.filter(pk=sha256).exists():
+        return False
+    OriginalFile.objects.bulk_create([OriginalFile(sha256, content)], ignore_conflicts=True)
+    return True
 
 
-def _keep_approvals(approved: Sequence[tuple[DropRun, Approval]], user: User, parsed: Parsed) -> None:
-    """Anybody can type an approval into a file, so it counts only if a manager brings it."""
-    if approved and not is_manager(user):
-        parsed.note(f"Runs that the file marks as approved: {len(approved):,}. Only a manager's import keeps that.")
-        return
-    accounts = get_user_model().objects.filter(username__in={approval.by for _, approval in approved})
-    managers = {account.get_username(): account for account in accounts if is_manager(account)}
-    for run, approval in approved:
-        run.approved_at = timezone.make_aware(approval.at) if timezone.is_naive(approval.at) else approval.at
-        run.approved_by = managers.get(approval.by)
-        if approval.by and run.approved_by is None:
-            parsed.note(f"“{approval.by}” is no manager here, so their approvals are kept without a name.")
+def _mark_stored(record: Import) -> None:
+    if not is_latest(record):
+        raise Withdrawn
+    record._history_user = record.created_by  # type: ignore[attr-defined]
+    record.save(update_fields=["state", "preview", "added_runs", "added_measurements", "already_stored"])
+    mark_done(record)
 
 
-def _unsaved_run(entry: RunEntry, record: Import, grouper: Grouper) -> DropRun:
-    when = entry.measured_at
-    return DropRun(
-        label=entry.label,
-        source=grouper.source(SIMULATED_RUNS if entry.simulated or record.demo else OWN_RUNS),
-        temperature_K=entry.temperature_K,
-        readings=[asdict(reading) for reading in entry.readings],
-        density_g_cm3=entry.density_g_cm3,
-        u_density_g_cm3=entry.u_density_g_cm3,
-        measured_at=timezone.make_aware(when) if when and timezone.is_naive(when) else when,
-        operator=entry.operator,
-        notes=entry.notes,
-        excluded_reason=entry.excluded_reason,
-        further_values=dict(entry.further_values),
-        imported_by=record,
-        created_by=record.created_by,
-        revision=1,
-        **(dict(zip(PYCNOMETER_FIELDS, astuple(entry.pycnometer), strict=True)) if entry.pycnometer else {}),
-    )
+def _entries(file: FilePlan) -> list[Any]:
+    return [*file.parsed.runs, *file.parsed.measurements]
 
 
-def _find_water(entry: RunEntry, run: DropRun, instrument: Instrument) -> WaterReference:
-    """The stored reference with these readings on this day, or an unsaved one."""
-    water = entry.water
-    values = {
-        "instrument": instrument,
-        "temperature_K": water.temperature_K,
-        "sigma_mN_m": water.sigma_mN_m,
-        "density_g_cm3": water.density_g_cm3,
-    }
-    if day := deduplication.day_of(run.measured_at):
-        for stored in WaterReference.objects.filter(measured_at__date=day, **values):
-            if stored.replicates() == water.readings:
-                return stored
-    readings = [asdict(reading) for reading in water.readings]
-    return WaterReference(
-        readings=readings, measured_at=run.measured_at, operator=run.operator, imported_by=run.imported_by, **values
-    )
+def _first_of_each(key: Any, entries: Sequence[Any]) -> dict[Any, Any]:
+    first: dict[Any, Any] = {}
+    for entry in entries:
+        first.setdefault(key(entry), entry)
+    return first
+
+
+def _links(import_id: int, field: str, repeated: Sequence[int], new_ids: Sequence[int]) -> Iterator[dict[str, int]]:
+    """`FilePlan` explains the negative numbers."""
+    return ({"import_id": import_id, field: pk if pk > 0 else new_ids[-pk - 1]} for pk in repeated)
+
+
+def _stored_isotherms(source_ids: Sequence[int]) -> dict[SourceSystem, dict[float, int]]:
+    ids: dict[SourceSystem, dict[float, int]] = defaultdict(dict)
+    for chunk in in_chunks(source_ids):
+        rows = Isotherm.objects.filter(source__in=chunk).values_list("source", "system", "temperature_K", "pk")
+        for source_id, system_id, temperature_K, pk in rows:
+            ids[source_id, system_id][temperature_K] = pk
+    return ids

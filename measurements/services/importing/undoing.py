@@ -6,25 +6,18 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Q
 
-from measurements.models import (
-    DropRun,
-    Import,
-    Instrument,
-    Isotherm,
-    Measurement,
-    Mixture,
-    Source,
-    System,
-    WaterReference,
-)
+from measurements.models import DropRun, Import, Isotherm, LooseEnd, Measurement, WaterReference
 from measurements.science.errors import bad
 
-from ..regrouping import queue_comparisons
+from ..jobs import queue_jobs_by_id
+from ..progress import Progress, unwatched
 from ..rights import check_may_change, corrections
 from ..trash import delete
-from ..writing import User, advisory_lock, draft, in_chunks, store, write_history
+from ..writing import User, advisory_lock, draft, store
+from . import loose_ends
+from .tidying import delete_plainly
 
 
 @dataclass(frozen=True)
@@ -38,12 +31,18 @@ class Undone:
         return f"Took out {self.runs:,} runs and {self.measurements:,} measurements.{kept}"
 
 
-@transaction.atomic
-def undo(*, pk: int, user: User) -> Undone:
+def undo(*, pk: int, user: User, progress: Progress = unwatched) -> Undone:
     """Take out what an import added, and count it. Its file is kept, and can be stored again.
 
     A row that a later import holds too passes to that import.
     """
+    with loose_ends.one_at_a_time(progress):
+        return _take_out(pk, user)
+
+
+@transaction.atomic
+def _take_out(pk: int, user: User) -> Undone:
+    """The rows go at once. Their history, and what nothing rests on any more, are left as loose ends."""
     advisory_lock("imports", alone=True)
     advisory_lock("inputs", alone=True)
     record, _ = draft(Import, pk, {})
@@ -62,23 +61,25 @@ def undo(*, pk: int, user: User) -> Undone:
     for with_files in set(runs.filter(attachments__isnull=False).values_list("pk", flat=True)):
         delete(kind=DropRun, pk=with_files, user=user, reason=reason)
     Import.repeated_runs.through.objects.filter(droprun__in=runs).delete()
-    measurements = Measurement.objects.filter(Q(imported_by=record) | Q(run__imported_by=record))
-    changes = set(measurements.values_list("isotherm_id", "pure_liquid_id").distinct())
-    instruments = set(runs.values_list("water_reference__instrument_id", flat=True))
+    measurements = Measurement.objects.filter(Q(imported_by=record) | Q(run__in=runs))
+    changes = list(measurements.order_by("isotherm_id").values_list("isotherm_id", "pure_liquid_id").distinct())
+    isotherm_ids = {isotherm_id for isotherm_id, _ in changes}
+    # The simulated stalagmometer goes with the demo.
+    instrument_ids = set(runs.values_list("water_reference__instrument_id", flat=True) if record.demo else ())
     Import.repeated_measurements.through.objects.filter(measurement__in=measurements).delete()
     DropRun.lots.through.objects.filter(droprun__in=runs).delete()
     waters = WaterReference.objects.filter(imported_by__state=Import.State.UNDONE, runs=None, deleted=None)
     record.state = Import.State.UNDONE
     store(record, user)
+    queue_jobs_by_id(Isotherm, isotherm_ids)
+    loose_ends.note(LooseEnd.Task.DROP_UNUSED, isotherm_ids=sorted(isotherm_ids), instrument_ids=sorted(instrument_ids))
+    loose_ends.note(LooseEnd.Task.REGROUP, changes=changes)
     rows: Any
     for rows in (measurements, runs, waters):
-        write_history(rows, "-", user, reason)
-        # `delete` would load each row to write its history line.
-        rows.model.objects.filter(pk__in=rows.values("pk"))._raw_delete(rows.db)
-    queue_comparisons(changes, urgent=False)
-    _drop_unused({isotherm_id for isotherm_id, _ in changes})
-    if record.demo:
-        Instrument.objects.filter(pk__in=instruments, water_references=None).delete()
+        if ids := list(rows.order_by().values_list("pk", flat=True)):
+            line = {"kind": rows.model._meta.label, "user_id": user and user.pk, "reason": reason}
+            loose_ends.note(LooseEnd.Task.WRITE_LAST_LINES, ids=ids, **line)
+            delete_plainly(rows)
     return counts
 
 
@@ -90,23 +91,3 @@ def _hand_over(record: Import) -> int:
             kept += other.repeated_runs.filter(imported_by=record).update(imported_by=other)
         kept += other.repeated_measurements.filter(imported_by=record).update(imported_by=other)
     return kept
-
-
-def _drop_unused(isotherm_ids: set[int]) -> None:
-    for chunk in in_chunks(sorted(isotherm_ids)):
-        undone = Isotherm.objects.filter(pk__in=chunk)
-        # Grouping may have left empty isotherms beside them. These go once their source has nothing on the system.
-        alike = {"source": OuterRef("source"), "system": OuterRef("system")}
-        in_use = Isotherm.objects.filter(measurements__isnull=False, **alike)
-        Isotherm.objects.filter(Exists(undone.filter(**alike)), ~Exists(in_use)).delete()
-        undone.filter(measurements=None).delete()
-    # A mixture that only a history line names is kept, so that the line still reads.
-    edited = [
-        kind.history.filter(id__in=kind.objects.values("pk")).values("mixture_id") for kind in (DropRun, Measurement)
-    ]
-    unused = Mixture.objects.filter(runs=None, measurements=None, deleted=None).exclude(
-        Q(pk__in=edited[0]) | Q(pk__in=edited[1])
-    )
-    Mixture.objects.filter(pk__in=unused.values("pk"))._raw_delete(unused.db)
-    System.objects.filter(mixtures=None, isotherms=None).delete()
-    Source.objects.filter(isotherms=None, runs=None, deleted=None).delete()

@@ -7,11 +7,11 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from django.db.models import Prefetch, QuerySet
+from django.db.models import Max, Prefetch, QuerySet
 from django.utils import timezone
 
 from measurements.formats.writing.exported import Export, ExportedMeasurement, ExportedRun
-from measurements.models import DropRun, Isotherm, Liquid, Measurement, Mixture, System
+from measurements.models import DropRun, Import, Isotherm, Liquid, Measurement, Mixture, System
 from measurements.science.entries import Approval, MeasurementEntry, SourceEntry
 from measurements.science.substances.substance import Substance
 
@@ -26,6 +26,16 @@ def in_batches(records: QuerySet[Any]) -> Iterator[Any]:
     while batch := list(records.filter(pk__gt=last).order_by("pk")[:_BATCH]):
         yield from batch
         last = batch[-1].pk
+
+
+def without_later_imports(
+    measurements: QuerySet[Measurement], runs: QuerySet[DropRun]
+) -> tuple[QuerySet[Measurement], QuerySet[DropRun]]:
+    """An export takes many queries, and would otherwise hold a part of an import that is stored while it runs."""
+    seen = Import.history.aggregate(last=Max("pk"))["last"] or 0
+    later = Import.history.filter(pk__gt=seen, state=Import.State.STORED).order_by().values("id")
+    reported = measurements.exclude(imported_by__in=later)
+    return reported.exclude(run__imported_by__in=later), runs.exclude(imported_by__in=later)
 
 
 def _by_isotherm(rows: QuerySet[Measurement]) -> Iterator[Measurement]:

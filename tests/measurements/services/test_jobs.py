@@ -120,7 +120,7 @@ def test_a_run_from_the_bench_goes_before_a_backlog():
 
 def test_an_import_whose_worker_died_is_taken_up_within_a_minute(monkeypatch):
     imports.commit(pk=imports.upload(content=RUNS.read_bytes(), name="runs.csv", user=None).pk)
-    with mock.patch.object(imports, "load", side_effect=SystemExit), pytest.raises(SystemExit):
+    with mock.patch.object(imports, "Loader", side_effect=SystemExit), pytest.raises(SystemExit):
         work()
     assert not Import.objects.due().exists()
     # The sweep comes every 10 s.
