@@ -14,7 +14,7 @@ from filelock import FileLock
 
 from measurements.services.importing.imports import IMPORTING
 from measurements.services.importing.loose_ends import tie_up_after_the_dead
-from measurements.services.runs import REDUCING
+from measurements.services.reducing import REDUCING
 from modeling.services.comparing import COMPARING
 
 from .backups.keeping import write_kept_backup

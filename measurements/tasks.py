@@ -8,7 +8,7 @@ from django.dispatch import receiver
 from .models import DropRun, Import
 from .services.importing.imports import IMPORTING
 from .services.jobs import jobs_queued
-from .services.runs import REDUCING
+from .services.reducing import REDUCING
 
 
 @shared_task

@@ -8,6 +8,9 @@ from measurements.science.system_kinds import SYSTEM_KINDS
 
 from .science.equations import EQUATIONS
 
+# What lists of comparisons leave unread, and what a superseded comparison may hold in `packed` instead.
+BULKY_FIELDS = "points", "supporting_points", "properties", "grid", "derived"
+
 
 def is_up_to_date() -> models.ExpressionWrapper:
     """To annotate comparisons with: whether one is current, and no value that it read has been corrected since.
@@ -47,6 +50,7 @@ class Comparison(models.Model):
     positions = models.JSONField(
         null=True, help_text="Where its liquids stand in its system, if it was made in one that a merge has replaced."
     )
+    packed = models.JSONField(null=True, help_text="If it is set, read the bulky fields by `superseded.unpacked`.")
     point_count = models.PositiveIntegerField("points")
     outlier_count = models.PositiveIntegerField("outliers")
 

@@ -1,7 +1,7 @@
 """A record on which background work can be owed. The database is the queue; a message only says "look now"."""
 
 from datetime import timedelta
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from django.db import models
 from django.db.models import F, Q
@@ -51,6 +51,9 @@ class HasJob(models.Model):
     failure = models.TextField(blank=True, editable=False)
 
     objects = JobManager()
+
+    # The order in which a worker takes them.
+    TURNS: ClassVar[tuple[str, ...]] = "-urgent", "id"
 
     class Meta:
         abstract = True

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from datetime import timedelta
 from typing import Any
@@ -20,7 +20,8 @@ from .mixtures import Mixture, System
 
 SHORT_PAUSE = timedelta(seconds=0.5)
 FLOOD, FLOOD_PAUSE = 10, timedelta(seconds=2)
-LONGEST_WAIT = timedelta(seconds=30)
+# A comparison waits no longer for a pause: in changes from the bench, and in those of a file or a batch.
+LONGEST_URGENT_WAIT, LONGEST_WAIT = timedelta(seconds=1), timedelta(seconds=30)
 # A measurement whose run was corrected and has not been reduced again: it still holds the old result.
 IS_OUT_OF_DATE = Q(run__revision__gt=F("run__done_revision"))
 # A measurement that counts in the group's results: all do, but those of a project that is kept out.
@@ -68,6 +69,9 @@ class Isotherm(HasJob):
     settles_at = models.DateTimeField(null=True, editable=False)
     waiting_since = models.DateTimeField(null=True, editable=False)
 
+    # One that keeps changing must not keep the others waiting.
+    TURNS = "-urgent", "waiting_since", "id"
+
     class Meta(HasJob.Meta):
         ordering = ["id"]
         constraints = [models.UniqueConstraint(fields=["system", "source", "temperature_K"], name="one_isotherm")]
@@ -95,7 +99,8 @@ class Isotherm(HasJob):
     def is_settled(cls) -> Q:
         now = timezone.now()
         clock_was_ahead = Q(settles_at__gt=now + LONGEST_WAIT) | Q(waiting_since__gt=now + LONGEST_WAIT)
-        return ~Q(settles_at__gt=now) | Q(waiting_since__lt=now - LONGEST_WAIT) | clock_was_ahead
+        overdue = Q(waiting_since__lt=now - LONGEST_WAIT) | Q(urgent=True, waiting_since__lt=now - LONGEST_URGENT_WAIT)
+        return ~Q(settles_at__gt=now) | overdue | clock_was_ahead
 
     @property
     def temperature_C(self) -> float:
@@ -105,6 +110,13 @@ class Isotherm(HasJob):
 def flag_fields(flags: Sequence[Flag]) -> dict[str, Any]:
     """The values of a measurement's fields that hold these flags."""
     return {"flags": [asdict(flag) for flag in flags], "flag_codes": "".join(f" {flag.code} " for flag in flags)}
+
+
+def expanded_u(budget: Mapping[str, Any] | None, u_sigma_mN_m: float | None) -> float | None:
+    """U at 95 %, from a run's budget. A reported uncertainty has no degrees of freedom, so it is doubled."""
+    if budget:
+        return float(budget["expanded"])
+    return 2 * u_sigma_mN_m if u_sigma_mN_m else None
 
 
 class Measurement(models.Model):
@@ -158,10 +170,7 @@ class Measurement(models.Model):
 
     @property
     def expanded_u_mN_m(self) -> float | None:
-        """U at 95 %. A reported uncertainty has no degrees of freedom, so it is doubled."""
-        if self.reduction:
-            return self.reduction["budget"]["expanded"]
-        return 2 * self.u_sigma_mN_m if self.u_sigma_mN_m else None
+        return expanded_u(self.reduction and self.reduction["budget"], self.u_sigma_mN_m)
 
     @property
     def sigma_text(self) -> str:

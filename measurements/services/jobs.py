@@ -5,15 +5,17 @@ from __future__ import annotations
 import logging
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, TypeVar
 
 from celery import Task
 from django.conf import settings
 from django.db import InterfaceError, OperationalError, close_old_connections, connection, transaction
-from django.db.models import F, Q, QuerySet
+from django.db.models import Case, F, Q, QuerySet, When
+from django.db.models.functions import Greatest
 from django.dispatch import Signal
 from django.utils import timezone
 
@@ -23,6 +25,7 @@ from ..science.errors import BadInput
 from .writing import in_chunks
 
 logger = logging.getLogger(__name__)
+Job = TypeVar("Job", bound=HasJob)
 
 # In the order in which work flows.
 JOB_KINDS: tuple[Any, ...] = (Import, DropRun, Isotherm)
@@ -32,8 +35,12 @@ jobs_queued = Signal()
 # Set when this process's worker is asked to stop.
 stopping = threading.Event()
 
+_WORKER_STOPPED = "The worker stopped before it finished."
+
 TURN_S = 60
 CALL_S = 0.5
+# So many records are done in one transaction, where a queue can do that. A save may have to wait for it.
+MOST_TOGETHER = 20
 RETRY_S = 5
 BROKER_REST_S = 5
 RENEW_S = LEASE.total_seconds() / 3
@@ -58,17 +65,32 @@ def announce(kind: type[HasJob]) -> None:
 
 def is_latest(record: HasJob) -> bool:
     """Lock a claimed record, and say whether it is still as it was when claimed, with its work not done."""
-    claimed = type(record).objects.unfinished().filter(pk=record.pk, revision=record.revision)
-    return claimed.select_for_update(no_key=True).exists()
+    return bool(latest_of([record]))
 
 
-def mark_done(record: HasJob) -> None:
-    """Call it in the transaction that stores the result, so that both happen or neither."""
-    same = type(record).objects.filter(pk=record.pk)
-    same.filter(done_revision__lt=record.revision).update(
-        done_revision=record.revision, attempts=0, failure="", **record.changes_when_done()
-    )
-    same.filter(revision=record.revision).update(urgent=False)
+def latest_of(records: Sequence[Job]) -> list[Job]:
+    """As `is_latest`. Of several, one that someone else has locked is passed over, as waiting could be a deadlock."""
+    stored = type(records[0]).objects.unfinished().filter(pk__in=[record.pk for record in records])
+    locked = stored.select_for_update(no_key=True, skip_locked=len(records) > 1)
+    revisions = dict(locked.values_list("pk", "revision"))
+    return [record for record in records if revisions.get(record.pk) == record.revision]
+
+
+def mark_done(*records: HasJob) -> None:
+    """Call it in the transaction that stores the result, so that both happen or neither. It ends the claim."""
+    by_revision = defaultdict(list)
+    for record in records:
+        by_revision[record.revision].append(record.pk)
+    for revision, ids in by_revision.items():
+        kind = type(records[0])
+        kind.objects.filter(pk__in=ids, done_revision__lt=revision).update(
+            done_revision=revision,
+            attempts=0,
+            failure="",
+            claimed_until=None,
+            urgent=Case(When(revision=revision, then=False), default=F("urgent")),
+            **kind.changes_when_done(),
+        )
 
 
 def release_claims() -> None:
@@ -77,32 +99,45 @@ def release_claims() -> None:
         kind.objects.unfinished().exclude(claimed_until=None).update(claimed_until=None)
 
 
+def _release(claimed: QuerySet[Any], **changes: Any) -> None:
+    """One by one, as holding one record's lock while waiting for another's could be a deadlock."""
+    for pk in claimed.values_list("pk", flat=True):
+        with transaction.atomic():
+            claimed.filter(pk=pk).update(claimed_until=None, **changes)
+
+
 @contextmanager
-def _renewing(record: QuerySet[Any], until: datetime) -> Iterator[None]:
+def _renewing(records: QuerySet[Any], until: datetime) -> Iterator[Callable[[], QuerySet[Any]]]:
     """Keeps a claim for as long as the block runs, however long that is, and no longer than this process lives.
 
     While the work's own transaction locks the record a renewal must wait, but so must anyone who would claim it.
+    What it gives finds the records that are still held by this claim.
     """
-    finished = threading.Event()
+    finished, ends = threading.Event(), [until]
 
-    def renew(held_until: datetime) -> None:
+    def held() -> QuerySet[Any]:
+        return records.filter(claimed_until__in=list(ends))
+
+    def renew() -> None:
         while not finished.wait(RENEW_S):
-            later = timezone.now() + LEASE
-            with suppress(OperationalError, InterfaceError):
-                if record.filter(claimed_until=held_until).update(claimed_until=later):
-                    held_until = later
+            ends.append(timezone.now() + LEASE)
+            with suppress(OperationalError, InterfaceError), transaction.atomic():
+                held().update(claimed_until=ends[-1])
             connection.close()
 
     if not connection.in_atomic_block:  # Otherwise no other connection can see the claim.
-        threading.Thread(target=renew, args=[until], daemon=True).start()
+        threading.Thread(target=renew, daemon=True).start()
     try:
-        yield
+        yield held
     finally:
         finished.set()
 
 
 class JobQueue:
-    """The work owed on one kind of record. `work` gets a claimed record, and calls `mark_done`."""
+    """The work owed on one kind of record. `work` gets a claimed record, and calls `mark_done`.
+
+    `work_together` does the same for several, so that a backlog does not cost a transaction for each record.
+    """
 
     _broker_down_until = 0.0
 
@@ -111,42 +146,68 @@ class JobQueue:
         kind: Any,
         work: Callable[[Any], None],
         *,
+        work_together: Callable[[Sequence[Any]], None] | None = None,
         give_up: Callable[[Any, str], None] | None = None,
     ) -> None:
-        self.kind, self.work, self.give_up = kind, work, give_up
+        self.kind, self.work, self.work_together, self.give_up = kind, work, work_together, give_up
         self._running = threading.Lock()
 
     def do_next(self, *, patient: bool = False) -> bool:
-        """Do one record's work. False if nothing is due or, for the patient, if nothing has settled."""
-        due = self.kind.objects.due().filter(self.kind.is_settled() if patient else Q())
-        while (pk := due.order_by("-urgent", "id").values_list("pk", flat=True).first()) is not None:
-            if self.do(pk):
+        """Do the next piece of work. False if nothing is due or, for the patient, if nothing has settled."""
+        due = self.kind.objects.due().filter(self.kind.is_settled() if patient else Q()).order_by(*self.kind.TURNS)
+        while first := list(due.values_list("pk", "urgent", "attempts")[: MOST_TOGETHER if self.work_together else 1]):
+            pk, urgent, attempts = first[0]
+            # What has failed once is tried alone, so that it cannot hold up the others.
+            alike = [each for each, *state in first if state == [urgent, 0]]
+            if (not attempts and len(alike) > 1 and self._do_together(alike)) or self.do(pk):
                 return True
         return False
 
     def do(self, pk: int) -> bool:
         """Claim this record and do its work. False if it is not due."""
-        same, until = self.kind.objects.filter(pk=pk), timezone.now() + LEASE
-        # The attempt is counted first, so that work which kills its worker is given up too.
-        unfinished = "The worker stopped before it finished."
-        if not same.due().update(claimed_until=until, attempts=F("attempts") + 1, failure=unfinished):
-            return False
-        if (record := same.first()) is None:
-            return True
+        with self._claiming([pk]) as claimed:
+            for record in claimed:
+                try:
+                    self.work(record)
+                except (OperationalError, InterfaceError):
+                    raise
+                except Exception as error:
+                    self._note_failure(record, error)
+        return bool(claimed)
+
+    def _do_together(self, ids: Sequence[int]) -> bool:
+        """If that fails, each is tried alone, which finds the one at fault."""
+        assert self.work_together is not None
+        with self._claiming(ids) as claimed:
+            try:
+                if claimed:
+                    self.work_together(claimed)
+            except (OperationalError, InterfaceError):
+                raise
+            except Exception:
+                logger.info("Work on %s records failed. Each is tried alone.", len(claimed), exc_info=True)
+        return bool(claimed)
+
+    @contextmanager
+    def _claiming(self, ids: Sequence[int]) -> Iterator[list[Any]]:
+        """Those of these records that are due, held until the block ends."""
+        until = timezone.now() + LEASE
+        with transaction.atomic():
+            due = self.kind.objects.due().filter(pk__in=ids).select_for_update(no_key=True, skip_locked=len(ids) > 1)
+            same = self.kind.objects.filter(pk__in=list(due.values_list("pk", flat=True)))
+            # The attempt is counted first, so that work which kills its worker is given up too.
+            same.update(claimed_until=until, attempts=F("attempts") + 1, failure=_WORKER_STOPPED)
+            claimed = list(same.order_by("pk"))
         try:
-            with _renewing(same, until):
-                self.work(record)
+            with _renewing(same, until) as held:
+                yield claimed
         except (OperationalError, InterfaceError):
-            # The database is away or busy, which is not this record's fault.
+            # The database is away or busy, which is not these records' fault.
             if not connection.in_atomic_block:
                 close_old_connections()
-            same.filter(attempts__gt=0).update(claimed_until=None, attempts=F("attempts") - 1, failure="")
+            _release(held(), attempts=Greatest(F("attempts") - 1, 0), failure="")
             raise
-        except Exception as error:
-            self._note_failure(record, error)
-        else:
-            same.update(claimed_until=None)
-        return True
+        _release(held())
 
     def _note_failure(self, record: HasJob, error: Exception) -> None:
         refused = isinstance(error, BadInput)

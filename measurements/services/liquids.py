@@ -22,8 +22,8 @@ from .catalogue import Catalogue
 from .grouping import system_name
 from .jobs import queue_jobs
 from .recomposing import recompose
+from .reducing import redo_runs
 from .rights import is_manager
-from .runs import redo_runs
 from .writing import User, Values, advisory_lock, check_fields, draft, erase, store
 
 _IDENTIFIERS = {"cas", "smiles", "inchikey"}

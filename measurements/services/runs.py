@@ -1,4 +1,4 @@
-"""Instruments, water references and runs, and the reduction of a run to its measurement."""
+"""Saving instruments, water references and runs."""
 
 from __future__ import annotations
 
@@ -8,28 +8,24 @@ from datetime import datetime, timedelta
 from functools import cache
 from typing import Any
 
-from django.conf import settings
 from django.db import transaction
-from django.db.models import QuerySet
 from django.utils import timezone
 
-from ..models import DropRun, Instrument, Lot, Measurement, WaterReference
+from ..models import DropRun, Instrument, Lot, WaterReference
 from ..models.bench import APPARATUS_FIELDS, PYCNOMETER_FIELDS
-from ..models.results import flag_fields
 from ..science import checks
 from ..science.entries import OWN_RUNS, SIMULATED_RUNS, MixtureEntry, RunEntry
-from ..science.errors import BadInput, Problem, Problems, bad
+from ..science.errors import BadInput, Problems, bad
 from ..science.reduction.drop_weight import Apparatus
-from ..science.reduction.runs import METHOD_VERSION, Reduction, reduce_run
-from .catalogue import Catalogue
+from ..science.reduction.runs import reduce_run
 from .grouping import Grouper, corrected_entry
-from .jobs import JobQueue, announce, is_latest, mark_done, queue_jobs
+from .jobs import announce, queue_jobs
+from .reducing import redo_runs
 from .regrouping import change_of, queue_comparisons
 from .rights import check_is_manager
 from .versions import check_version
 from .writing import User, Values, advisory_lock, advisory_lock_on, check_fields, draft, store, write_history
 
-REDUCTION_VERSION = f"{settings.VERSION}, method {METHOD_VERSION}"
 _WATER_INPUTS = {"instrument", "temperature_K", "readings", "sigma_mN_m", "density_g_cm3", "measured_at"}
 _RUN_LABELS = {"further_values", "label", "operator", "notes", "series"}
 
@@ -265,72 +261,3 @@ def _new_water(run: DropRun, given: Values, user: User) -> WaterReference:
         named = run.water_reference.instrument
     values["instrument"] = find_instrument(named.name if named else "", apparatus, user)
     return save_water_reference(values=values, user=user)
-
-
-def _with_inputs(runs: QuerySet[DropRun]) -> QuerySet[DropRun]:
-    related = runs.select_related("mixture__system", "water_reference__instrument", "source")
-    return related.prefetch_related("mixture__system__liquids")
-
-
-def _reduce(run: DropRun, catalogue: Catalogue) -> Reduction:
-    return reduce_run(run.entry(), [catalogue.substance(pk) for pk in run.mixture.liquid_ids])
-
-
-def redo_runs(runs: QuerySet[DropRun], *, urgent: bool = False) -> None:
-    """After a correction to what these runs rest on. Refuses one that would leave a run without a result."""
-    catalogue = Catalogue()
-    sample: Iterable[DropRun] = _with_inputs(runs.order_by("-id"))[:200]
-    for run in sample:
-        try:
-            _reduce(run, catalogue)
-        except BadInput as error:
-            raise BadInput(Problem("", f"“{run}” could no longer be reduced: {p}") for p in error.problems) from None
-    queue_jobs(runs, urgent=urgent)
-
-
-def store_measurement(claimed: DropRun) -> None:
-    """Reduce a claimed run, and store the result if the run has not changed meanwhile."""
-    grouper = Grouper()
-    run = _with_inputs(DropRun.objects.all()).get(pk=claimed.pk)
-    reduction = _reduce(run, grouper.catalogue)
-    with transaction.atomic():
-        advisory_lock("inputs", alone=False)
-        if not is_latest(claimed):
-            return
-        stored = Measurement.objects.filter(run=run).first()
-        values = {
-            "run": run,
-            "isotherm": grouper.isotherm(run.mixture.system_id, run.source, run.temperature_K),
-            "mixture": run.mixture,
-            "pure_liquid_id": run.mixture.pure_liquid_id,
-            "temperature_K": run.temperature_K,
-            "sigma_mN_m": reduction.sigma_mN_m,
-            "u_sigma_mN_m": reduction.budget.u,
-            "density_g_cm3": reduction.measured_density_g_cm3,
-            "reduction": _as_json(asdict(reduction)) | {"version": REDUCTION_VERSION},
-            **flag_fields(reduction.flags),
-            "excluded_reason": run.excluded_reason,
-        }
-        measurement, changed = draft(Measurement, stored.pk if stored else None, values)
-        if changed:
-            store(measurement, None, "Reduced from its run")
-            queue_comparisons(map(change_of, filter(None, (stored, measurement))), urgent=claimed.urgent)
-        mark_done(claimed)
-
-
-def _as_json(value: Any) -> Any:
-    """As it will come back from the database, so that an unchanged result compares equal."""
-    if isinstance(value, dict):
-        return {key: _as_json(item) for key, item in value.items()}
-    return [_as_json(item) for item in value] if isinstance(value, list | tuple) else value
-
-
-def _withdraw_measurement(run: DropRun, reason: str) -> None:
-    """A result that no longer follows from its run must not stay in the fits."""
-    if measurement := Measurement.objects.filter(run=run).first():
-        measurement.excluded_reason = f"Out of date: its run could not be reduced again. {reason}"
-        store(measurement, None)
-        queue_comparisons([change_of(measurement)], urgent=False)
-
-
-REDUCING = JobQueue(DropRun, store_measurement, give_up=_withdraw_measurement)

@@ -50,9 +50,11 @@ class FitSummarySerializer(serializers.ModelSerializer):
 
 class FitSerializer(FitSummarySerializer):
     covariance = serializers.ListField(child=_numbers())
-    residuals_mN_m = _numbers(help_text="Measured minus calculated, in the order of `points`.")
-    curve_mN_m = _numbers(help_text="On `grid`.")
-    band_mN_m = _numbers(help_text="Half the width of the 95 % band, on `grid`.")
+    residuals_mN_m = _numbers(
+        help_text="Measured minus calculated, in the order of `points`. Once superseded, only for the recommended fit."
+    )
+    curve_mN_m = _numbers(help_text="On `grid`. Once superseded, only for the recommended and the first three.")
+    band_mN_m = _numbers(help_text="Half the width of the 95 % band, on `grid`. Kept like the residuals.")
 
     class Meta(FitSummarySerializer.Meta):
         fields = [*FitSummarySerializer.Meta.fields, "covariance", "residuals_mN_m", "curve_mN_m", "band_mN_m"]

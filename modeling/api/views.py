@@ -26,11 +26,12 @@ from measurements.services.querying.filters import (
     chosen,
 )
 
-from ..models import Comparison, Fit, is_up_to_date
+from ..models import BULKY_FIELDS, Comparison, Fit, is_up_to_date
 from ..science.equations import EQUATIONS
 from ..services.comparing import refit_now
 from ..services.downloads import export_response
 from ..services.league import league
+from ..services.superseded import unpacked
 from . import serializers
 from .alone import ComparisonAloneSerializer, ScopeSerializer, comparisons_alone
 
@@ -60,6 +61,9 @@ class Comparisons(Readable):
     def get_queryset(self) -> QuerySet[Comparison]:
         return super().get_queryset().annotate(up_to_date=is_up_to_date())
 
+    def get_object(self) -> Comparison:
+        return unpacked(super().get_object())
+
     def get_serializer_class(self) -> Any:
         return serializers.ComparisonSerializer if self.detail else serializers.ComparisonSummarySerializer
 
@@ -83,7 +87,7 @@ class Comparisons(Readable):
         if self.detail:
             return queryset
         fits = Fit.objects.defer("covariance", "residuals_mN_m", "curve_mN_m", "band_mN_m")
-        lean = queryset.defer("points", "supporting_points", "properties", "grid", "derived")
+        lean = queryset.defer("packed", *BULKY_FIELDS)
         return super().filter_queryset(lean).prefetch_related(Prefetch("fits", fits))
 
 

@@ -19,6 +19,7 @@ from measurements.services.catalogue import Catalogue
 from ..adsorption_table import adsorption_row, series_in
 from ..science.comparison import compare, property_values
 from ..science.data.isotherms import IsothermData
+from ..science.data.neighbours import neighbours_of
 from ..science.data.observations import Observation
 from .comparing import input_hash_of, lacking_ends
 from .observations import stored_observations
@@ -51,13 +52,14 @@ def isotherms_alone(system: System, scope: Scope) -> list[IsothermData]:
     ends = stored_observations(pure, catalogue, alone=system.liquid_ids, among=own)
     substances, isotherms = tuple(map(catalogue.substance, system.liquid_ids)), []
     for source in dict.fromkeys(point.source for point in known):
-        of_source = [point for point in known if point.source == source]
-        for temperature_K, points in sorted(_by_temperature(of_source).items()):
+        groups = _by_temperature([point for point in known if point.source == source])
+        for temperature_K, points in sorted(groups.items()):
             lacking = [catalogue.substance(pk) for pk in lacking_ends(system, points)]
-            ids = {point.id for point in points}
-            neighbours = tuple(point for point in of_source if point.id not in ids)
+            neighbours, reach_K = neighbours_of(temperature_K, groups)
             pure_points = tuple(end for end in ends if end.source == source and end.substances[0] in lacking)
-            isotherms.append(IsothermData(substances, temperature_K, tuple(points), neighbours, pure_points, source))
+            isotherms.append(
+                IsothermData(substances, temperature_K, tuple(points), neighbours, pure_points, source, reach_K=reach_K)
+            )
     return isotherms
 
 

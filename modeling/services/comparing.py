@@ -5,30 +5,36 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
+from contextlib import closing
 from dataclasses import asdict
 from typing import Any, cast
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import F, Q
+from django.db.models import F, Q, QuerySet
+from django.db.models.functions import Abs
 
 from measurements.models import DropRun, Isotherm, Liquid, Measurement, System
 from measurements.models.jobs import IS_UNFINISHED
+from measurements.models.results import IS_POOLED
 from measurements.science.composition import is_by_mass
+from measurements.science.isotherms import is_within
 from measurements.science.system_kinds import ChosenKind
 from measurements.services.catalogue import Catalogue
 from measurements.services.jobs import JobQueue, mark_done, queue_jobs
 from measurements.services.liquid_upgrades import refresh_libraries
+from measurements.services.reducing import REDUCTION_VERSION
 from measurements.services.regrouping import regroup_all
 from measurements.services.rights import User, check_is_manager
-from measurements.services.runs import REDUCTION_VERSION
 
 from ..models import Comparison, Fit
 from ..science.comparison import METHOD_VERSION, compare, property_values
 from ..science.data.isotherms import IsothermData
+from ..science.data.neighbours import reach_of
 from ..science.data.observations import Observation
 from ..science.fitting.results import ComparisonResult
 from .observations import stored_observations
+from .superseded import Superseding
 
 CODE_VERSION = f"{settings.VERSION}, method {METHOD_VERSION}"
 
@@ -38,19 +44,36 @@ def lacking_ends(system: System, points: Sequence[Observation]) -> list[int]:
     return [pk for i, pk in enumerate(system.liquid_ids) if not any(point.fractions[i] == 1 for point in points)]
 
 
+def _reach(isotherm: Isotherm, others: QuerySet[Measurement]) -> float | None:
+    if isotherm.system.size == 1:
+        return None
+    gap = Abs(F("isotherm__temperature_K") - isotherm.temperature_K)
+    counted = others.filter(IS_POOLED, excluded_reason="").order_by(gap)
+    rows = counted.values_list("isotherm__temperature_K", "mixture__mole_fractions", "mixture__mass_fractions")
+    with closing(rows.iterator()) as nearest_first:  # type: ignore[type-var]
+        return reach_of(isotherm.temperature_K, ((at, moles or mass) for at, moles, mass in nearest_first))
+
+
 def isotherm_data(isotherm: Isotherm) -> IsothermData:
-    catalogue, system = Catalogue(), isotherm.system
+    """As `Evidence` groups observations, but only what is needed is loaded."""
+    catalogue, system, here = Catalogue(), isotherm.system, isotherm.temperature_K
     same_source = Measurement.objects.filter(isotherm__source_id=isotherm.source_id).exclude(isotherm=isotherm)
     points = stored_observations(isotherm.measurements.all(), catalogue)
     lacking = lacking_ends(system, points)
     elsewhere = same_source.filter(pure_liquid_id__in=lacking).exclude(isotherm__system=system)
+    neighbours = same_source.filter(isotherm__system=system)
+    if (reach_K := _reach(isotherm, neighbours)) is not None:
+        temperatures = system.isotherms.filter(source=isotherm.source_id).values_list("pk", "temperature_K")
+        near = [pk for pk, temperature_K in temperatures if is_within(temperature_K, here, reach_K)]
+        neighbours = neighbours.filter(Q(isotherm__in=near) | Q(pure_liquid_id__in=lacking))
     return IsothermData(
         tuple(map(catalogue.substance, system.liquid_ids)),
-        isotherm.temperature_K,
+        here,
         tuple(points),
-        tuple(stored_observations(same_source.filter(isotherm__system=system), catalogue)),
+        tuple(stored_observations(neighbours, catalogue)),
         tuple(stored_observations(elsewhere, catalogue, alone=lacking)),
         isotherm.source.entry(),
+        reach_K=reach_K,
     )
 
 
@@ -88,34 +111,40 @@ def store_comparison(isotherm: Isotherm) -> None:
     """Compare a claimed isotherm, outside any transaction, unless its inputs are as they were last time."""
     data, kind = isotherm_data(isotherm), cast("ChosenKind", isotherm.system.kind)
     properties = property_values(data)
-    input_hash = input_hash_of(data, kind, properties)
+    inputs = {"code_version": CODE_VERSION, "input_hash": input_hash_of(data, kind, properties)}
     current = Comparison.objects.filter(isotherm=isotherm, is_current=True)
     forced = isotherm.forced_revision > isotherm.done_revision
-    unchanged = not forced and current.filter(input_hash=input_hash, code_version=CODE_VERSION).exists()
-    result = asdict(compare(data, kind=kind)) if data.points and not unchanged else None
+    unchanged = not forced and current.filter(**inputs).exists()
+    values, fits, superseding = None, [], None
+    if data.points and not unchanged:
+        result = compare(data, kind=kind)
+        values = _values_of(result) | inputs | {"supporting_points": _supporting(data), "properties": properties}
+        fits = [vars(fit) | {"parameters": list(map(asdict, fit.parameters))} for fit in result.fits]
+        superseding = (earlier := current.first()) and Superseding.of(earlier, values)
     with transaction.atomic():
         behind = Isotherm.objects.filter(pk=isotherm.pk, done_revision__lt=isotherm.revision)
-        if not behind.select_for_update(no_key=True).exists():
+        if not behind.update(reach_K=data.reach_K):
             return
         if not unchanged:
+            # Another worker may have replaced it meanwhile, and then it is packed already.
+            if superseding and not current.filter(pk=superseding.pk).exists():
+                superseding = None
             current.update(is_current=False)
-        if result is not None:
-            comparison = Comparison.objects.create(
-                isotherm=isotherm,
-                code_version=CODE_VERSION,
-                input_hash=input_hash,
-                supporting_points=_supporting(data),
-                properties=properties,
-                point_count=len(result["points"]),
-                outlier_count=sum(bool(point["outlier"]) for point in result["points"]),
-                **_fields_of(Comparison, result),
-            )
-            Fit.objects.bulk_create(Fit(comparison=comparison, **_fields_of(Fit, fit)) for fit in result["fits"])
+        if values is not None:
+            comparison = Comparison.objects.create(isotherm=isotherm, **values)
+            Fit.objects.bulk_create(Fit(comparison=comparison, **fit) for fit in fits)
+            if superseding:
+                superseding.store(comparison)
         mark_done(isotherm)
 
 
-def _fields_of(kind: Any, values: dict[str, Any]) -> dict[str, Any]:
-    return {field.name: values[field.name] for field in kind._meta.concrete_fields if field.name in values}
+def _values_of(result: ComparisonResult) -> dict[str, Any]:
+    """For the fields of a `Comparison`."""
+    return {name: value for name, value in vars(result).items() if name != "fits"} | {
+        "points": list(map(vars, result.points)),
+        "point_count": len(result.points),
+        "outlier_count": sum(bool(point.outlier) for point in result.points),
+    }
 
 
 COMPARING = JobQueue(Isotherm, store_comparison)

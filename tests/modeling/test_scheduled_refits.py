@@ -107,25 +107,36 @@ def test_the_schedule_is_edited_in_the_pages_and_survives_a_restart(admin_client
     assert (when.hour, when.minute, str(when.timezone)) == ("23", "30", "Europe/Berlin")
 
 
-def test_a_lone_change_is_compared_at_once_and_a_flood_waits_for_a_pause_but_not_for_ever(monkeypatch):
+@pytest.mark.parametrize(("urgent", "pause_s"), [(True, 0.0125), (False, 0.4)])
+def test_a_lone_change_is_compared_at_once_and_a_flood_waits_for_a_pause_but_not_for_ever(monkeypatch, urgent, pause_s):
+    """A flood from the bench waits a second at most, and one from a file 30 s."""
     clock = [timezone.now()]
     monkeypatch.setattr(timezone, "now", lambda: clock[0])
 
     def arrive(count):
         for i in range(count):
-            clock[0] += timedelta(seconds=0.4)
+            clock[0] += timedelta(seconds=pause_s)
             report_value(pair(i / count), 28 - 6 * i / count)
+            Isotherm.objects.update(urgent=urgent)
             services.COMPARING.do_next(patient=True)
 
     arrive(1)
     assert Comparison.objects.count() == 1
-    arrive(60)
+    arrive(65)
     assert Comparison.objects.count() == 1
     arrive(20)
     assert Comparison.objects.count() == 2
     clock[0] += timedelta(seconds=2)
     services.COMPARING.do_next(patient=True)
-    assert Comparison.objects.first().point_count == 81 and not Isotherm.objects.unfinished().exists()
+    assert Comparison.objects.first().point_count == 86 and not Isotherm.objects.unfinished().exists()
+
+
+def test_an_isotherm_that_keeps_changing_does_not_keep_another_waiting():
+    busy, other = report_value(pair(0.5), 25), report_value(pair(0.5, "hexane", "benzene"), 20)
+    services.COMPARING.do_next()
+    report_value(pair(0.6), 24)
+    services.COMPARING.do_next()
+    assert [c.isotherm for c in Comparison.objects.order_by("pk")] == [busy.isotherm, other.isotherm]
 
 
 def test_a_change_made_while_the_clock_was_ahead_is_compared_once_it_is_put_back(monkeypatch):

@@ -11,6 +11,7 @@ from measurements.science.entries import SourceEntry
 from measurements.science.isotherms import BENCH_TOLERANCE_K, nominal_temperatures
 from measurements.science.substances.substance import Substance
 
+from .neighbours import neighbours_of
 from .observations import UNNAMED_SOURCE, Keys, Observation, keys_of
 
 
@@ -29,9 +30,9 @@ class PublishedValue:
 class IsothermData:
     """One system from one source at one nominal temperature.
 
-    `neighbours` are the same system and source at other temperatures. Like `points`, they have a fraction for each
-    of `substances`. `pure_points` are measurements of its pure liquids that were made outside the system, and that
-    may stand in for an end that it lacks. So may `published`.
+    `neighbours` are the same system and source at other temperatures: all of them, or those within `reach_K`. Like
+    `points`, they have a fraction for each of `substances`. `pure_points` are measurements of its pure liquids that
+    were made outside the system, and that may stand in for an end that it lacks. So may `published`.
     """
 
     substances: tuple[Substance, ...]
@@ -41,6 +42,7 @@ class IsothermData:
     pure_points: tuple[Observation, ...] = ()
     source: SourceEntry = UNNAMED_SOURCE
     published: tuple[PublishedValue, ...] = ()
+    reach_K: float | None = None
 
     @cached_property
     def mixtures(self) -> tuple[Observation, ...]:
@@ -136,9 +138,11 @@ class Evidence:
         nominal = nominal_temperatures((point.temperature_K for point in points), tolerance)
         system = keys_of(substances)
         elsewhere = [p for p in self.pure_points(substances) if p.source == source and keys_of(p.substances) != system]
-        for temperature_K in sorted(set(nominal.values())):
-            own = tuple(point for point in points if nominal[point.temperature_K] == temperature_K)
-            others = tuple(point for point in points if nominal[point.temperature_K] != temperature_K)
-            isotherm = IsothermData(substances, temperature_K, own, others, source=source)
+        groups: dict[float, list[Observation]] = defaultdict(list)
+        for point in points:
+            groups[nominal[point.temperature_K]].append(point)
+        for temperature_K, own in sorted(groups.items()):
+            others, reach_K = neighbours_of(temperature_K, groups)
+            isotherm = IsothermData(substances, temperature_K, tuple(own), others, source=source, reach_K=reach_K)
             lacking = keys_of(isotherm.lacking_ends())
             yield replace(isotherm, pure_points=tuple(p for p in elsewhere if p.present[0].key in lacking))

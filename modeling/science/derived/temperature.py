@@ -31,6 +31,7 @@ QUANTITIES = {
 def temperature_section(isotherm: PreparedIsotherm) -> Section | None:
     data = isotherm.data
     points = [p for p in (*data.points, *data.neighbours) if abs(p.temperature_K - data.temperature_K) <= REACH_K]
+    reach_K = min(data.reach_K or REACH_K, REACH_K)
     temperature, sigma = np.array([p.temperature_K for p in points]), np.array([p.sigma_mN_m for p in points])
     if not points or np.ptp(temperature) < SLOPE_SPAN_K:
         return None
@@ -58,7 +59,7 @@ def temperature_section(isotherm: PreparedIsotherm) -> Section | None:
     if not rows:
         return None
     note = (
-        f"From a straight line through each composition's points within {REACH_K:g} K: the surface entropy is "
+        f"From a straight line through each composition's points within {reach_K:g} K: the surface entropy is "
         "−dσ/dT and the surface enthalpy σ − T dσ/dT."
     )
     return section("Change with temperature", [note], values if isotherm.is_pure else [], rows)

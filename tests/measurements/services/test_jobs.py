@@ -11,12 +11,12 @@ from django.utils import timezone
 from labsite.tasks import sweep
 from measurements import tasks
 from measurements.models import DropRun, Import, Isotherm, Measurement
-from measurements.services import jobs, runs
+from measurements.services import jobs, reducing, runs
 from measurements.services.importing import imports
 from measurements.services.jobs import JobQueue, queue_jobs
 from modeling.models import Comparison
 from modeling.tasks import compare_isotherms
-from tests.lab import RUNS, ingest, log_run, work
+from tests.lab import RUNS, SIGMAS, ingest, log_run, work
 
 pytestmark = pytest.mark.django_db
 
@@ -61,7 +61,7 @@ def test_repeated_messages_and_unchanged_inputs_add_nothing():
 
 
 def test_a_run_corrected_while_it_is_being_reduced_ends_with_the_correction():
-    run, real = log_run(density_g_cm3=0.9), runs._reduce
+    run, real = log_run(density_g_cm3=0.9), reducing._reduce
 
     def corrected_meanwhile(*arguments):
         patch.stop()
@@ -69,7 +69,7 @@ def test_a_run_corrected_while_it_is_being_reduced_ends_with_the_correction():
         runs.save_run(pk=run.pk, values={"density_g_cm3": 0.8401}, user=None)
         return result
 
-    patch = mock.patch.object(runs, "_reduce", corrected_meanwhile)
+    patch = mock.patch.object(reducing, "_reduce", corrected_meanwhile)
     patch.start()
     work()
     assert [line.sigma_mN_m for line in Measurement.history.all()] == [pytest.approx(26.488, abs=0.001)]
@@ -77,9 +77,9 @@ def test_a_run_corrected_while_it_is_being_reduced_ends_with_the_correction():
 
 def test_a_dead_workers_claim_runs_out():
     log_run()
-    with mock.patch.object(runs, "_reduce", side_effect=SystemExit), pytest.raises(SystemExit):
+    with mock.patch.object(reducing, "_reduce", side_effect=SystemExit), pytest.raises(SystemExit):
         work()
-    assert not runs.REDUCING.do_next()
+    assert not reducing.REDUCING.do_next()
     let_claims_run_out()
     work()
     assert DropRun.objects.get().status == "done"
@@ -89,7 +89,7 @@ def test_work_that_keeps_failing_stops_shows_why_and_withdraws_the_stale_result(
     run = log_run()
     work()
     runs.save_run(pk=run.pk, values={"density_g_cm3": 0.85}, user=None)
-    with mock.patch.object(runs, "_reduce", side_effect=ZeroDivisionError("oops")) as broken:
+    with mock.patch.object(reducing, "_reduce", side_effect=ZeroDivisionError("oops")) as broken:
         for _ in range(5):
             work()
             let_claims_run_out()
@@ -103,7 +103,7 @@ def test_work_that_keeps_failing_stops_shows_why_and_withdraws_the_stale_result(
 
 def test_a_busy_database_is_not_held_against_the_run():
     log_run()
-    with mock.patch.object(runs, "_reduce", side_effect=OperationalError("locked")):
+    with mock.patch.object(reducing, "_reduce", side_effect=OperationalError("locked")):
         for _ in range(4):
             with pytest.raises(OperationalError):
                 work()
@@ -111,10 +111,31 @@ def test_a_busy_database_is_not_held_against_the_run():
     assert DropRun.objects.get().status == "done"
 
 
+def test_a_backlog_is_reduced_together_with_its_history():
+    ingest(RUNS)
+    assert reducing.REDUCING.do_next() and not DropRun.objects.unfinished().exists()
+    assert [line.sigma_mN_m for line in Measurement.history.order_by("id")] == pytest.approx(SIGMAS, abs=0.001)
+    assert not DropRun.objects.exclude(claimed_until=None).exists()
+
+
+def test_a_run_that_fails_in_a_backlog_does_not_cost_the_others():
+    ingest(RUNS)
+    real = reducing._reduce
+
+    def all_but_one(run, catalogue):
+        return 1 / 0 if run.label == "CT-02" else real(run, catalogue)
+
+    with mock.patch.object(reducing, "_reduce", all_but_one):
+        for _ in range(2):
+            work()
+            let_claims_run_out()
+    assert Measurement.objects.count() == 5 and DropRun.objects.failed().get().label == "CT-02"
+
+
 def test_a_run_from_the_bench_goes_before_a_backlog():
     ingest(RUNS)
     typed = log_run()
-    runs.REDUCING.do_next()
+    reducing.REDUCING.do_next()
     assert Measurement.objects.get().run == typed
 
 
@@ -138,7 +159,7 @@ def test_a_living_worker_keeps_its_claim_beyond_the_lease(monkeypatch):
         later = timezone.now() + timedelta(minutes=5)
         monkeypatch.setattr(timezone, "now", lambda: later)
         time.sleep(0.45)
-        taken_by_another.append(runs.REDUCING.do(run.pk))
+        taken_by_another.append(reducing.REDUCING.do(run.pk))
 
     monkeypatch.setattr(jobs, "RENEW_S", 0.3)
     JobQueue(DropRun, slow_work).do(run.pk)

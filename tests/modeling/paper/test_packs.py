@@ -10,7 +10,8 @@ from measurements.models import DropRun, Liquid
 from measurements.science.entries import MixtureEntry
 from measurements.science.errors import BadInput
 from measurements.services.liquids import save_liquid, save_lot
-from measurements.services.runs import REDUCING, save_run
+from measurements.services.reducing import REDUCING
+from measurements.services.runs import save_run
 from measurements.services.series import save_project, save_series
 from modeling.paper.choices import PackChoices
 from modeling.paper.text import plain

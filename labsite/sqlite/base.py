@@ -1,0 +1,43 @@
+"""Django's SQLite engine, with writers that take turns.
+
+SQLite has no queue: a writer that finds the database locked sleeps and tries again, so a busy web server can keep the
+worker out for minutes. Here whoever wants to write first passes a turnstile, and stands in it until its transaction
+has begun. The turnstile only settles the order. SQLite's own lock still does the excluding.
+"""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+
+from django.db.backends.sqlite3 import base
+from filelock import FileLock
+
+POLL_S = 0.002
+# After waiting so long, a writer tries its luck out of turn, so that a process that hangs holds up nobody.
+PATIENCE_S = 5
+
+_threads = threading.Lock()
+
+
+@contextmanager
+def _turnstile(database: str) -> Iterator[None]:
+    with ExitStack() as held:
+        if _threads.acquire(blocking=False):
+            held.callback(_threads.release)
+        elif _threads.acquire(timeout=PATIENCE_S):
+            held.callback(_threads.release)
+            time.sleep(2 * POLL_S)  # This process has just had a turn. Another that is waiting goes next.
+        with suppress(OSError):  # A timeout, or a disk that is full.
+            held.enter_context(FileLock(f"{database}-turn").acquire(timeout=PATIENCE_S, poll_interval=POLL_S))
+        yield
+
+
+class DatabaseWrapper(base.DatabaseWrapper):
+    def _start_transaction_under_autocommit(self) -> None:
+        with ExitStack() as waiting:
+            if not self.is_in_memory_db():
+                waiting.enter_context(_turnstile(self.settings_dict["NAME"]))
+            super()._start_transaction_under_autocommit()  # type: ignore[misc]

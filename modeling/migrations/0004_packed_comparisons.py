@@ -1,0 +1,17 @@
+from django.db import migrations, models
+
+
+class Migration(migrations.Migration):
+    dependencies = [
+        ("modeling", "0003_order_of_liquids_after_a_merge"),
+    ]
+
+    operations = [
+        migrations.AddField(
+            model_name="comparison",
+            name="packed",
+            field=models.JSONField(
+                help_text="If it is set, read the bulky fields by `superseded.unpacked`.", null=True
+            ),
+        ),
+    ]

@@ -1,0 +1,68 @@
+"""Each isotherm of a temperature ramp reads only its nearest, and a change reaches all that read it."""
+
+import pytest
+
+from measurements.models import Isotherm, Measurement
+from measurements.services.catalogue import Catalogue
+from measurements.services.reported import save_measurement
+from measurements.services.trash import delete
+from modeling.models import Comparison
+from modeling.science.data.isotherms import Evidence
+from modeling.science.data.neighbours import reach_of
+from modeling.services.comparing import isotherm_data, refit_what_changed
+from modeling.services.observations import stored_observations
+from tests.lab import ingest, pair, report_value, work
+
+SLOPE = -0.11
+TEMPERATURES = [280 + step for step in range(16)]
+
+
+def simulated(x1, kelvin):
+    return round(28 - 6 * x1 - 2 * x1 * (1 - x1) + SLOPE * (kelvin - 298), 3)
+
+
+def nearest_first(here, points):
+    return sorted(points, key=lambda point: abs(point[0] - here))
+
+
+def test_a_fine_ramp_is_read_far_enough_for_a_slope():
+    assert reach_of(300, nearest_first(300, [(300 + step / 10, (0.5, 0.5)) for step in range(1, 99)])) == 5
+
+
+def test_mixtures_that_were_each_measured_at_their_own_temperatures_are_read_further():
+    points = [(300 + step, (step % 4 / 4, 1 - step % 4 / 4)) for step in range(1, 60)]
+    assert reach_of(300, nearest_first(300, points)) == 40
+
+
+@pytest.mark.django_db
+def test_a_change_makes_again_the_comparisons_that_read_it_and_no_others():
+    rows = [f"cyclopentane,toluene,{x},{t},{simulated(x, t)},A test" for t in TEMPERATURES for x in (0, 0.5)]
+    ingest("\n".join(["liquid_1,liquid_2,x1,temperature_K,sigma_mN_m,source", *rows]))
+    work()
+
+    def made_by(change):
+        last = Comparison.objects.first().pk
+        change()
+        work()
+        return sorted(Comparison.objects.filter(pk__gt=last).values_list("isotherm__temperature_K", flat=True))
+
+    middle = Comparison.objects.get(isotherm__temperature_K=287)
+    assert sorted({p["temperature_K"] for p in middle.supporting_points["other_temperatures"]}) == [
+        *range(282, 287),
+        *range(288, 293),
+    ]
+    assert [row["dsigma_dT_mN_m_K"] for row in middle.derived["temperature"]["rows"]] == pytest.approx([SLOPE] * 2)
+    assert "within 5 K" in middle.derived["temperature"]["note"]
+
+    coldest = Measurement.objects.get(temperature_K=280, mixture__x1=0.5)
+    # The six coldest reach it, since they have fewer than five temperatures below them, or just five.
+    assert made_by(lambda: save_measurement(pk=coldest.pk, values={"sigma_mN_m": 26.4}, user=None)) == TEMPERATURES[:6]
+    assert made_by(lambda: delete(kind=Measurement, pk=coldest.pk, user=None, reason="A test")) == TEMPERATURES[:6]
+    # Every isotherm lacks this end, and looks for it at any temperature.
+    assert made_by(lambda: report_value(pair(1), simulated(1, 295), 295)) == TEMPERATURES
+    assert made_by(refit_what_changed) == []
+
+    from_a_file = Evidence(stored_observations(Measurement.objects.all(), Catalogue())).isotherms()
+    stored = [isotherm_data(isotherm) for isotherm in Isotherm.objects.order_by("temperature_K")]
+    for one, other in zip(from_a_file, stored, strict=True):
+        assert ({p.id for p in one.neighbours}, one.reach_K) == ({p.id for p in other.neighbours}, other.reach_K)
