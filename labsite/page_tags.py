@@ -5,6 +5,7 @@ It is not in `templatetags/`, which is loaded while Unfold, which this needs, is
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -64,8 +65,8 @@ def _is_worth_entering(key: str, substance: Substance) -> bool:
 
 
 @register.simple_tag
-def liquid_facts(liquid: Liquid, typed_temperature: str) -> dict[str, Any]:
-    temperature, error = 298.15, ""
+def liquid_facts(liquid: Liquid, wishes: Mapping[str, str]) -> dict[str, Any]:
+    temperature, typed_temperature, error = 298.15, wishes.get("temperature"), ""
     try:
         asked = parse_temperature(typed_temperature) if typed_temperature else temperature
         check_range("", asked, *REPORTED_TEMPERATURE_K, "K")
@@ -84,7 +85,7 @@ def liquid_facts(liquid: Liquid, typed_temperature: str) -> dict[str, Any]:
             if (found := substance.get(key, temperature)) or _is_worth_entering(key, substance)
         ],
         "systems": System.objects.filter(liquids=liquid),
-        "report": report(result, result["fits"]) if result else None,
+        "report": report(result, result["fits"], asked=wishes) if result else None,
     }
 
 

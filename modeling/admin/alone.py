@@ -8,6 +8,7 @@ from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
 
 from measurements.models import Measurement, Project, Series, System
+from measurements.science.substances.water import FREEZING_K
 
 from ..services.alone import Scope, belongs_to, compare_alone, is_being_reduced, isotherms_alone, scopes_of
 from .headlines import headlines
@@ -50,7 +51,11 @@ def page_alone(request: HttpRequest, system: System, scope: Scope) -> dict[str, 
     if number:
         compared = compare_alone(system, numbered[number])
         result = compared.result
-        made = report(result, result["fits"], compared.data.substances, request.GET.get("unit", ""))
+        made = report(result, result["fits"], compared.data.substances, request.GET)
         made["headlines"] = made["axis"] and headlines(result["derived"], compared.adsorption, made["axis"])
-        context |= {"data": compared.data, "report": made}
+        context |= {
+            "data": compared.data,
+            "celsius": round(compared.data.temperature_K - FREEZING_K, 6),
+            "report": made,
+        }
     return context

@@ -15,10 +15,11 @@ from unfold.contrib.filters.admin import DropdownFilter
 from measurements.admin.base import ReadOnlyAdmin, show
 from measurements.admin.list_filters import by_liquid, by_temperature
 
-from ..models import Comparison, equation_name
+from ..models import BULKY_FIELDS, Comparison, equation_name
 from ..science.equations import EQUATIONS
 from ..services.digest import changes_between
 from ..services.league import league
+from ..services.superseded import unpacked
 from .report import stored_report
 
 
@@ -31,7 +32,7 @@ class WhichComparisons(DropdownFilter):
 
     def queryset(self, request: HttpRequest, queryset: QuerySet[Comparison]) -> QuerySet[Comparison]:
         queryset = queryset.filter(is_current=self.value() != "earlier")
-        queryset = queryset.defer("points", "supporting_points", "properties", "grid", "derived")
+        queryset = queryset.defer("packed", *BULKY_FIELDS)
         return queryset.filter(outlier_count__gt=0) if self.value() == "outliers" else queryset
 
 
@@ -61,11 +62,11 @@ class ComparisonAdmin(ReadOnlyAdmin):
     def change_view(
         self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Any = None
     ) -> HttpResponse:
-        comparison = self.visible(request, object_id)
+        comparison = unpacked(self.visible(request, object_id))
         context = {
             "original": comparison,
             "comparison": comparison,
-            "report": stored_report(comparison, request.GET.get("unit", "")),
+            "report": stored_report(comparison, request.GET),
         }
         return self.page(request, "comparison", str(comparison), **context)
 

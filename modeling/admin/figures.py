@@ -94,7 +94,10 @@ def _abscissa(points: Sequence[Record], axis: AmountAxis | None) -> tuple[str, l
 
 
 def _grid(result: Record, axis: AmountAxis | None) -> list[Any]:
-    return axis.along(result["grid"]) if axis else list(result["grid"])
+    if axis is None:
+        return list(result["grid"])
+    # On a surfactant's logarithmic axis the pure solvent lies endlessly far left, and a line to it would run level.
+    return [amount or None if result["kind"] == "surface_active" else amount for amount in axis.along(result["grid"])]
 
 
 def _wants_log(result: Record, points: Sequence[Record]) -> bool:
@@ -163,7 +166,9 @@ def comparison_figures(result: Record, fits: Sequence[Record], axis: AmountAxis 
         figures.append(_figure("excess", "Excess surface tension", x_title, "σᴱ (mN/m)", traces))
     residuals = [
         _points(equation_name(fit["model"]), points, x, fit["residuals_mN_m"], color=COLOURS[i], symbol=SYMBOLS[i])
-        for i, fit in enumerate([fit for fit in shown if fit["rank"] is not None][:CURVES_SHOWN])
+        for i, fit in enumerate(
+            [fit for fit in shown if fit["rank"] is not None and fit["residuals_mN_m"]][:CURVES_SHOWN]
+        )
     ]
     if residuals:
         y_title = "measured − calculated (mN/m)"
@@ -178,7 +183,9 @@ def comparison_figures(result: Record, fits: Sequence[Record], axis: AmountAxis 
     return figures
 
 
-def overview_figure(series: Sequence[tuple[str, Record, Sequence[Any]]], axis: AmountAxis | None) -> Figure:
+def overview_figure(
+    series: Sequence[tuple[str, Record, Sequence[Any]]], axis: AmountAxis | None, remark: str
+) -> Figure:
     """Every isotherm of a system, each as its label, its comparison and its recommended curve."""
     traces, everywhere, x_title = [], [], ""
     for i, (label, result, curve) in enumerate(series):
@@ -190,7 +197,7 @@ def overview_figure(series: Sequence[tuple[str, Record, Sequence[Any]]], axis: A
         marker = {"color": COLOURS[i % len(COLOURS)], "symbol": SYMBOLS[i % len(SYMBOLS)]}
         traces.append(_points(label, points, x, [point["sigma_mN_m"] for point in points], **marker) | group)
     log_x = _wants_log(series[0][1], everywhere)
-    return _figure("overview", "All temperatures and sources", x_title, SIGMA, traces, log_x=log_x)
+    return _figure("overview", f"All temperatures and sources{remark}", x_title, SIGMA, traces, log_x=log_x)
 
 
 def literature_band(x: Sequence[float | None], band: Sequence[Prediction]) -> list[dict[str, Any]]:

@@ -17,8 +17,8 @@ from measurements.models import Isotherm
 from ..science.literature import BUILT_IN
 from ..science.prediction.explanations import PROBABLY_WRONG
 from ..services.literature import ListedPair, agreement_of, built_in_pairs
-from .amount_axis import AmountAxis
-from .figures import Figure, deviation_figure, literature_band
+from .amount_axis import Record
+from .figures import deviation_figure, literature_band
 
 PAIRS_A_PAGE = 50
 ROOM_K = 298.15
@@ -50,10 +50,9 @@ def _row(pair: ListedPair) -> dict[str, Any]:
     return {"name": pair.name, "curves": curves, "link": f"{reverse('calculator')}?{urlencode(question, doseq=True)}"}
 
 
-def beside_the_literature(
-    chosen: Isotherm, isotherms: Sequence[Isotherm], axis: AmountAxis, sigma_figure: Figure
-) -> dict[str, Any] | None:
-    """What a pair's page says of the literature. Its band is added to the page's plot of σ."""
+def beside_the_literature(chosen: Isotherm, isotherms: Sequence[Isotherm], report: Record) -> dict[str, Any] | None:
+    """What a pair's page says of the literature. Its band is added to the report's plot of σ."""
+    axis, sigma_figure = report["axis"], report["figures"][0]
     if (agreement := agreement_of(chosen, isotherms, axis.substances)) is None:
         return None
     sigma_figure["data"][:0] = literature_band(axis.along(agreement.grid), agreement.band)

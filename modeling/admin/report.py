@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from django.core.paginator import Page, Paginator
+from django.db.models import Q
 from django.forms.models import model_to_dict
 
 from measurements.models import Measurement
@@ -12,11 +15,12 @@ from measurements.science.composition.units import number_text
 from measurements.science.substances.substance import PROPERTIES, Substance
 from measurements.science.uncertainty import with_uncertainty
 
-from ..models import Comparison, equation_name, is_up_to_date
+from ..models import Comparison, Fit, equation_name, is_up_to_date
 from ..science.equations import EQUATIONS
 from ..services.adsorption import adsorption_of
+from ..services.excerpts import ROWS_A_PAGE, drawn_positions, with_points, with_residuals_at
 from .amount_axis import AmountAxis, Record, fractions_in
-from .figures import comparison_figures
+from .figures import CURVES_SHOWN, comparison_figures
 from .headlines import headlines
 
 STATUS = {
@@ -45,6 +49,7 @@ HEADINGS = {
     "surface_excess_umol_m2": "Surface excess (µmol/m²)",
     "area_per_molecule_nm2": "Area per molecule (nm²)",
 }
+EVEN_COLUMNS = {"excess_volume_cm3_mol", "surface_x1", "surface_x2", "surface_excess_umol_m2"}
 
 
 def _number(value: Any, error: float | None = None) -> str:
@@ -69,12 +74,26 @@ def _fit(fit: Record, recommended: str) -> dict[str, Any]:
     }
 
 
-def _section(section: Record, axis: AmountAxis | None) -> dict[str, Any]:
-    rows = [_in_unit(row, axis) for row in section.get("rows", [])]
+def _column(rows: Sequence[Record], key: str) -> list[str]:
+    """Numbers without an uncertainty share their last place: the fourth digit of the largest."""
+    values, errors = [row.get(key) for row in rows], [row.get(f"u_{key}") for row in rows]
+    largest = max((abs(value) for value in values if isinstance(value, float)), default=0.0)
+    if key not in EVEN_COLUMNS or not largest:
+        return list(map(_number, values, errors))
+    places = max(3 - math.floor(math.log10(largest)), 0)
+    return ["" if value is None else f"{value:z.{places}f}" for value in values]
+
+
+def _section(section: Record, axis: AmountAxis | None, page: Page[Any]) -> dict[str, Any]:
+    """Its rows of single points are those of this page of points already. Other rows, if many, are paged alike."""
+    rows = section.get("rows", [])
+    if len(rows) > ROWS_A_PAGE:
+        rows = rows[page.start_index() - 1 : page.end_index()]
+    rows = [_in_unit(row, axis) for row in rows]
     keys = [key for key in dict.fromkeys(k for row in rows for k in row) if key != "id" and not key.startswith("u_")]
     keys.sort(key=lambda key: (list(HEADINGS).index(key) if key in HEADINGS else len(HEADINGS), key))
     quantities = [(value["label"], _quantity(value)) for value in section["values"] if value["value"] is not None]
-    cells = [[_number(row.get(key), row.get(f"u_{key}")) for key in keys] for row in rows]
+    cells = list(zip(*(_column(rows, key) for key in keys), strict=True))
     return {
         "title": section["title"],
         "note": section["note"],
@@ -135,15 +154,23 @@ def add_expanded_u(points: Iterable[dict[str, Any]]) -> None:
 
 
 def report(
-    result: Record, fits: Sequence[Record], substances: Sequence[Substance] = (), unit: str = ""
+    whole: Record, fits: Sequence[Record], substances: Sequence[Substance] = (), asked: Mapping[str, Any] | None = None
 ) -> dict[str, Any]:
-    """`substances` are those of a mixture; a pure liquid needs none. Amounts are in `unit`, if they can be."""
+    """`substances` are those of a mixture; a pure liquid needs none.
+
+    `asked` may name a `page` of the points, and a `unit`. The amounts are in that, if they can be.
+    """
+    asked, points = asked or {}, whole["points"]
+    page, positions = Paginator(points, ROWS_A_PAGE).get_page(asked.get("page")), drawn_positions(points)
+    listed_ids, drawn_ids = {point["id"] for point in page}, {points[i]["id"] for i in positions}
+    result, listed, drawn = (with_points(whole, ids) for ids in (listed_ids | drawn_ids, listed_ids, drawn_ids))
     add_expanded_u(result["points"])
-    ids = [point["id"] for point in result["points"]]
     measurements = (
-        Measurement.objects.select_related("run", "isotherm__source", "mixture__system").defer("reduction").in_bulk(ids)
+        Measurement.objects.select_related("run", "isotherm__source", "mixture__system")
+        .defer("reduction")
+        .in_bulk(listed_ids | drawn_ids)
     )
-    axis = AmountAxis(result, substances, measurements, unit) if len(substances) > 1 else None
+    axis = AmountAxis(result, substances, measurements, asked.get("unit", "")) if len(substances) > 1 else None
     shown = [_fit(fit, result["recommended"]) for fit in fits]
     return {
         "recommendation": result["recommendation"],
@@ -152,27 +179,36 @@ def report(
         "axis": axis,
         "has_excess": any(point["excess_sigma_mN_m"] is not None for point in result["points"]),
         "has_composition": len(substances) > 2,
-        "figures": comparison_figures(result, fits, axis),
+        "figures": comparison_figures(drawn, [with_residuals_at(fit, positions) for fit in fits], axis),
+        "drawn_ids": drawn_ids,
+        "page": page,
         "ranked": [fit for fit in shown if fit["rank"] is not None],
         "unranked": [fit for fit in shown if fit["rank"] is None and fit["status"] != "not_applicable"],
         "not_applicable": [fit for fit in shown if fit["status"] == "not_applicable"],
-        "points": [_point(point, measurements.get(point["id"]), axis) for point in result["points"]],
+        "points": [_point(point, measurements.get(point["id"]), axis) for point in page],
         "sections": [
-            _section(made, axis) for key, made in sorted(result["derived"].items()) if _has_own_place(key, made)
+            _section(made, axis, page) for key, made in sorted(listed["derived"].items()) if _has_own_place(key, made)
         ],
         "equations": [EQUATIONS[fit["model"]] for fit in shown if fit["rank"] and fit["model"] in EQUATIONS],
     }
 
 
-def stored_report(comparison: Comparison, unit: str = "") -> dict[str, Any]:
+def stored_report(comparison: Comparison, asked: Mapping[str, Any]) -> dict[str, Any]:
     substances = [liquid.substance() for liquid in comparison.ordered_liquids()]
-    fits: list[Any] = list(comparison.fits.values())
-    made = report(model_to_dict(comparison), fits, substances, unit)
+    made = report(model_to_dict(comparison, exclude=["supporting_points"]), _fits_of(comparison), substances, asked)
     return made | {
         "headlines": made["axis"] and headlines(comparison.derived, adsorption_of(comparison), made["axis"]),
         "properties": _properties(comparison.properties),
         "out_of_date": not Comparison.objects.filter(is_up_to_date(), pk=comparison.pk).exists(),
     }
+
+
+def _fits_of(comparison: Comparison) -> list[Any]:
+    """Residuals are as many as the points, so only those that are drawn are read."""
+    fields = (field.name for field in Fit._meta.fields if field.name != "residuals_mN_m")
+    drawn = comparison.fits.filter(Q(rank__lte=CURVES_SHOWN) | Q(model=comparison.recommended))
+    residuals = dict(drawn.values_list("pk", "residuals_mN_m"))
+    return [{**fit, "residuals_mN_m": residuals.get(fit["id"], [])} for fit in comparison.fits.values(*fields)]
 
 
 def _properties(used: Mapping[str, Record]) -> list[tuple[str, str, str, str]]:

@@ -23,8 +23,9 @@ from measurements.science.system_kinds import SYSTEM_KINDS
 from measurements.services.systems import save_system
 from measurements.services.versions import differences
 
-from ..models import Comparison, Fit, equation_name
+from ..models import BULKY_FIELDS, Comparison, Fit, equation_name
 from ..services.comparing import refit_now
+from ..services.excerpts import evenly
 from .alone import asked_scope, page_alone, scope_links
 from .amount_axis import AmountAxis
 from .calculator import suggestion_for
@@ -33,6 +34,10 @@ from .literature import beside_the_literature
 from .report import add_expanded_u, stored_report
 
 EARLIER_SHOWN = 20
+# One more point adds nothing to an isotherm of so many. And the advice fits the whole system, while the page waits.
+WELL_MEASURED, MOST_TO_SUGGEST_FROM = 100, 2000
+# Points in the plot of all isotherms together, and the fewest that show the shape of one.
+MOST_IN_OVERVIEW, FEWEST_OF_EACH = 2000, 12
 
 
 def _count(rows: QuerySet[Any], to_system: str) -> Subquery:
@@ -120,16 +125,17 @@ class SystemAdmin(ReadOnlyAdmin):
         used = Exists(Measurement.objects.filter(IS_POOLED, isotherm=OuterRef("pk")))
         isotherms = list(system.isotherms.filter(used).select_related("source").order_by("source_id", "temperature_K"))
         current = Comparison.objects.filter(is_current=True, isotherm__system=system)
-        by_isotherm = {c.isotherm_id: c for c in current.defer("supporting_points", "properties", "derived")}
+        by_isotherm = {c.isotherm_id: c for c in current.defer(*BULKY_FIELDS)}
         chosen = _chosen(isotherms, by_isotherm, request.GET.get("isotherm", ""))
-        comparison = current.filter(isotherm=chosen).select_related("isotherm__system").first() if chosen else None
+        in_full = current.filter(isotherm=chosen).select_related("isotherm__system").defer("supporting_points")
+        comparison = in_full.first() if chosen else None
         liquids = system.ordered_liquids()
         unit = request.GET.get("unit", "")
-        report = stored_report(comparison, unit) if comparison else None
+        report = stored_report(comparison, request.GET) if comparison else None
         shown_in = report["axis"].unit.key if report and report["axis"] else ""
         literature = None
         if chosen and report and system.size == 2:
-            literature = beside_the_literature(chosen, isotherms, report["axis"], report["figures"][0])
+            literature = beside_the_literature(chosen, isotherms, report)
         return self.page(
             request,
             "system",
@@ -151,6 +157,8 @@ class SystemAdmin(ReadOnlyAdmin):
             state=state,
             suggestion=chosen
             and system.size == 2
+            and sum(each.point_count for each in by_isotherm.values()) <= MOST_TO_SUGGEST_FROM
+            and (comparison is None or comparison.point_count <= WELL_MEASURED)
             and suggestion_for(chosen, [liquid.name for liquid in liquids], shown_in),
         )
 
@@ -192,19 +200,23 @@ def _recommended_fits(comparisons: Any) -> QuerySet[Fit]:
 def _overview(isotherms: list[Isotherm], comparisons: dict[int, Comparison], axis: AmountAxis | None) -> Any:
     if len(comparisons) < 2:
         return None
-    curves = dict(_recommended_fits([c.pk for c in comparisons.values()]).values_list("comparison_id", "curve_mN_m"))
-    add_expanded_u(point for comparison in comparisons.values() for point in comparison.points)
+    ids, each = [c.pk for c in comparisons.values()], max(MOST_IN_OVERVIEW // len(comparisons), FEWEST_OF_EACH)
+    curves = dict(_recommended_fits(ids).values_list("comparison_id", "curve_mN_m"))
+    stored = Comparison.objects.filter(pk__in=ids, packed=None).values("pk", "isotherm", "points", "grid", "kind")
+    results = {result["isotherm"]: {**result, "points": evenly(result["points"], each)} for result in stored.iterator()}
+    add_expanded_u(point for result in results.values() for point in result["points"])
     several = len({isotherm.source_id for isotherm in isotherms}) > 1
     series = [
         (
             f"{isotherm.temperature_K:g} K" + (f", {Truncator(isotherm.source).chars(28)}" if several else ""),
-            {"points": comparison.points, "grid": comparison.grid, "kind": comparison.kind},
-            curves.get(comparison.pk, []),
+            result,
+            curves.get(result["pk"], []),
         )
         for isotherm in isotherms
-        if (comparison := comparisons.get(isotherm.pk))
+        if (result := results.get(isotherm.pk))
     ]
-    return overview_figure(series, axis)
+    is_a_choice = any(comparison.point_count > each for comparison in comparisons.values())
+    return series and overview_figure(series, axis, f", at most {each} points of each" * is_a_choice)
 
 
 def _earlier(isotherm: Isotherm) -> list[tuple[Comparison, Fit | None]]:

@@ -12,6 +12,7 @@ from statistics import fmean
 import numpy as np
 
 from measurements.models import Isotherm, Measurement
+from measurements.models.results import IS_POOLED
 from measurements.science.entries import SourceEntry
 from measurements.science.errors import BadInput
 from measurements.science.substances.library import find_substance
@@ -23,10 +24,13 @@ from ..science.data.observations import Observation
 from ..science.literature import BUILT_IN
 from ..science.literature.curves import MixtureCurve
 from ..science.prediction import Prediction, Predictor
+from .excerpts import evenly
 from .observations import stored_observations
 
 # Each further temperature costs a fit, so only so many sources are drawn.
 MOST_SOURCES = 6
+# Of a larger isotherm, an even choice is set against the literature.
+MOST_POINTS = 200
 BAND_STEPS = 31
 
 
@@ -70,7 +74,9 @@ def agreement_of(chosen: Isotherm, isotherms: Sequence[Isotherm], pair: Sequence
     for isotherm in sorted(isotherms, key=lambda each: abs(each.temperature_K - chosen.temperature_K)):
         nearest.setdefault(isotherm.source_id, isotherm)
     shown = list(nearest.values())[:MOST_SOURCES]
-    rows = Measurement.objects.filter(isotherm__in=shown)
+    counted = Measurement.objects.filter(IS_POOLED, excluded_reason="").order_by("mixture__x1", "pk")
+    ids = [list(counted.filter(isotherm=isotherm).values_list("pk", flat=True)) for isotherm in shown]
+    rows = Measurement.objects.filter(pk__in=[pk for own in ids for pk in evenly(own, MOST_POINTS)])
     points: dict[SourceEntry, list[Observation]] = defaultdict(list)
     for point in stored_observations(rows, Catalogue()):
         points[point.source].append(point)
@@ -79,12 +85,13 @@ def agreement_of(chosen: Isotherm, isotherms: Sequence[Isotherm], pair: Sequence
     for isotherm in shown:
         own, source = points[isotherm.source.entry()], isotherm.source.entry()
         x, expected = _answered(pair, [point.fractions[0] for point in own], isotherm.temperature_K)
-        inside = [point for point in own if point.fractions[0] in set(x)]
+        reached = set(x)
+        inside = [point for point in own if point.fractions[0] in reached]
         deviations.append(Deviations(source, isotherm.temperature_K, inside, expected))
     if not band:
         return None
     papers = [curve.paper for curve in curves]
-    return Agreement(grid, band, deviations, papers, _sentence(deviations[0], papers))
+    return Agreement(grid, band, deviations, papers, _sentence(deviations[0], papers, len(ids[0]) > MOST_POINTS))
 
 
 def _grid(pair: Sequence[Substance], temperature_K: float) -> list[float]:
@@ -105,7 +112,7 @@ def _answered(pair: Sequence[Substance], x1: list[float], temperature_K: float) 
     return [], []
 
 
-def _sentence(own: Deviations, papers: Sequence[str]) -> str:
+def _sentence(own: Deviations, papers: Sequence[str], is_a_choice: bool) -> str:
     if not own.points:
         return "The literature does not reach these mixtures."
     mean, size, count = fmean(own.percent), fmean(map(abs, own.percent)), len(own.points)
@@ -113,7 +120,8 @@ def _sentence(own: Deviations, papers: Sequence[str]) -> str:
     outside = sum(not each.low_mN_m <= point.sigma_at(own.temperature_K) <= each.high_mN_m for point, each in pairs)
     side = "on both sides" if abs(mean) < size / 2 else "mostly above it" if mean > 0 else "mostly below it"
     band = f"{outside} of the {count} {'is' if outside == 1 else 'are'} outside" if outside else "all are inside"
-    sentence = f"These points differ from the literature by {size:.1f} % on average, {side}, and {band} its 95 % band"
+    these = f"{count} of these points, chosen evenly," if is_a_choice else "These points"
+    sentence = f"{these} differ from the literature by {size:.1f} % on average, {side}, and {band} its 95 % band"
     if own.source.names & {paper.casefold() for paper in papers}:
         sentence += "; but this source is one of the papers behind that band"
     return f"{sentence}."
