@@ -5,7 +5,6 @@ from __future__ import annotations
 import signal
 import statistics
 import time
-from typing import Any
 
 from .bench_to_ranking import save_and_wait
 from .ingest import write_file
@@ -13,53 +12,15 @@ from .resilience import write_runs
 from .stack import Stack
 
 BASE_ROWS, BASE_RUNS = 1800, 200
-PAGES = {
-    "home": "/admin/",
-    "runs": "/admin/measurements/droprun/",
-    "measurements": "/admin/measurements/measurement/",
-    "measurements of a liquid": "/admin/measurements/measurement/?liquid=simulated 007",
-    "measurements, searched": "/admin/measurements/measurement/?q=007",
-    "systems": "/admin/measurements/system/",
-    "comparisons": "/admin/modeling/comparison/",
-    "search": "/admin/find/?q=simulated 007",
-    "a system": "/admin/measurements/system/{system}/change/",
-    "API runs": "/api/v1/runs/",
-    "API measurements": "/api/v1/measurements/",
-    "API measurements of a liquid": "/api/v1/measurements/?liquid=simulated 007",
-    "API measurements of a system": "/api/v1/measurements/?system={system}",
-    "API comparisons": "/api/v1/comparisons/",
-}
+SERVICES = "web", "worker", "beat"
 
 
-def time_pages() -> dict[str, tuple[float, int]]:
-    """Runs inside the installation: each page's median seconds of nine, and its queries."""
-    from django.contrib.auth.models import User
-    from django.db import connection
-    from django.test import Client
-    from django.test.utils import CaptureQueriesContext
-
-    from measurements.models import System
-
-    client, found = Client(SERVER_NAME="localhost"), {}
-    client.force_login(User.objects.get(username="admin"))
-    system = System.objects.earliest("pk").pk
-    for name, path in PAGES.items():
-        seconds = []
-        for _ in range(10):
-            start = time.perf_counter()
-            with CaptureQueriesContext(connection) as queries:
-                assert client.get(path.format(system=system)).status_code == 200
-            seconds.append(time.perf_counter() - start)
-        found[name] = statistics.median(seconds[1:]), len(queries)
-    return found
-
-
-def time_refit(stack: Stack, earlier: int) -> tuple[float, int]:
+def time_refit(stack: Stack, earlier: int) -> float:
     seconds = []
     for number in range(earlier, earlier + 7):
         time.sleep(1.5)
         seconds.append(save_and_wait(stack, number * 5 % 14 / 13, number + 1)[0])
-    return statistics.median(seconds), 0
+    return statistics.median(seconds)
 
 
 def backlog_seconds(stack: Stack) -> float:
@@ -81,16 +42,19 @@ def main() -> None:
         two = backlog_seconds(stack)
         stack.stop("worker 2", signal.SIGTERM)
         print(f"A backlog takes one worker {one:.1f} s and two {two:.1f} s: {one / two:.2f} times as fast (target 1.5)")
-        results: list[dict[str, Any]] = []
-        for first, last in ((1, 49), (50, 499)):
-            stack.run_inside("scale_data", f"grow({first}, {last})")
-            results.append(
-                stack.run_inside("scale", "time_pages()") | {"run to refit": time_refit(stack, 7 * len(results))}
-            )
-    print(f"{'':30}{'100,000':>10}{'1,000,000':>11}  ratio (target 2)  queries")
-    for name, (small, queries) in results[0].items():
-        large, more = results[1][name]
-        print(f"{name:30}{small * 1e3:7.0f} ms{large * 1e3:8.0f} ms{large / small:7.2f}{'':13}{queries}, {more}")
+        stack.run_inside("scale_data", "grow(1, 49)")
+        before = time_refit(stack, 0)
+        for service in SERVICES:
+            stack.stop(service)
+        stack.run_inside("scale_pages", "keep_a_copy()")
+        stack.run_inside("scale_data", "grow(50, 499)")
+        pages = stack.run_inside("scale_pages", "time_pages()")
+        stack.start(*SERVICES)
+        after = time_refit(stack, 7)
+    print(f"{'':32}{'100,000':>10}{'1,000,000':>11}  ratio (target 1.3)  queries")
+    for name, ((small, queries), (large, more)) in pages.items():
+        print(f"{name:32}{small * 1e3:7.0f} ms{large * 1e3:8.0f} ms{large / small:7.2f}{'':15}{queries}, {more}")
+    print(f"Run to refit: {before:.2f} s and {after:.2f} s, {after / before:.2f} times (target 2)")
 
 
 if __name__ == "__main__":
