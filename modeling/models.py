@@ -1,15 +1,21 @@
 """Comparisons. Once written, their results never change, so that last month's figure can be shown again."""
 
+from collections.abc import Collection
+from typing import Any, Self
+
 from django.db import models
 from django.db.models import Exists, F, OuterRef, Q
 
 from measurements.models import DropRun, Isotherm, Liquid
 from measurements.science.system_kinds import SYSTEM_KINDS
 
+from .differences import apply_difference
 from .science.equations import EQUATIONS
 
 # What lists of comparisons leave unread, and what a superseded comparison may hold in `packed` instead.
 BULKY_FIELDS = "points", "supporting_points", "properties", "grid", "derived"
+# In that case each of them holds this in the database. A `Comparison` that is loaded has its values again.
+PACKED = "packed"
 
 
 def is_up_to_date() -> models.ExpressionWrapper:
@@ -50,7 +56,9 @@ class Comparison(models.Model):
     positions = models.JSONField(
         null=True, help_text="Where its liquids stand in its system, if it was made in one that a merge has replaced."
     )
-    packed = models.JSONField(null=True, help_text="If it is set, read the bulky fields by `superseded.unpacked`.")
+    packed = models.JSONField(
+        null=True, help_text="The id of its successor, and how its bulky fields differ from that one's."
+    )
     point_count = models.PositiveIntegerField("points")
     outlier_count = models.PositiveIntegerField("outliers")
 
@@ -65,6 +73,25 @@ class Comparison(models.Model):
 
     def __str__(self) -> str:
         return str(self.isotherm)
+
+    @classmethod
+    def from_db(cls, db: str | None, field_names: Collection[str], values: Collection[Any]) -> Self:
+        comparison = super().from_db(db, field_names, values)
+        if any(vars(comparison).get(name) == PACKED for name in BULKY_FIELDS):
+            vars(comparison).update(cls._unpacked(comparison.pk))
+        return comparison
+
+    @classmethod
+    def _unpacked(cls, pk: int) -> dict[str, Any]:
+        """The bulky fields, by way of the first successor that holds its own."""
+        chain = []
+        while (row := dict(cls.objects.values("packed", *BULKY_FIELDS).get(pk=pk)))["points"] == PACKED:
+            chain.append(row["packed"]["changes"])
+            pk = row["packed"]["successor"]
+        values = {name: row[name] for name in BULKY_FIELDS}
+        for changes in reversed(chain):
+            values = apply_difference(changes, values)
+        return values
 
     @property
     def liquid_ids(self) -> list[int]:

@@ -19,7 +19,6 @@ from ..models import BULKY_FIELDS, Comparison, equation_name
 from ..science.equations import EQUATIONS
 from ..services.digest import changes_between
 from ..services.league import league
-from ..services.superseded import unpacked
 from .report import stored_report
 
 
@@ -62,7 +61,7 @@ class ComparisonAdmin(ReadOnlyAdmin):
     def change_view(
         self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Any = None
     ) -> HttpResponse:
-        comparison = unpacked(self.visible(request, object_id))
+        comparison = self.visible(request, object_id)
         context = {
             "original": comparison,
             "comparison": comparison,

@@ -31,7 +31,6 @@ from ..science.equations import EQUATIONS
 from ..services.comparing import refit_now
 from ..services.downloads import export_response
 from ..services.league import league
-from ..services.superseded import unpacked
 from . import serializers
 from .alone import ComparisonAloneSerializer, ScopeSerializer, comparisons_alone
 
@@ -60,9 +59,6 @@ class Comparisons(Readable):
 
     def get_queryset(self) -> QuerySet[Comparison]:
         return super().get_queryset().annotate(up_to_date=is_up_to_date())
-
-    def get_object(self) -> Comparison:
-        return unpacked(super().get_object())
 
     def get_serializer_class(self) -> Any:
         return serializers.ComparisonSerializer if self.detail else serializers.ComparisonSummarySerializer

@@ -11,7 +11,7 @@ class Migration(migrations.Migration):
             model_name="comparison",
             name="packed",
             field=models.JSONField(
-                help_text="If it is set, read the bulky fields by `superseded.unpacked`.", null=True
+                help_text="The id of its successor, and how its bulky fields differ from that one's.", null=True
             ),
         ),
     ]

@@ -13,8 +13,8 @@ from typing import Any
 
 from django.db.models import Q
 
-from ..models import BULKY_FIELDS, Comparison
-from .differences import apply_difference, difference
+from ..differences import difference
+from ..models import BULKY_FIELDS, PACKED, Comparison
 
 CURVES_KEPT = 3
 # Every so many keep their points whole, so that showing an old comparison never reads more rows than this.
@@ -39,23 +39,8 @@ class Superseding:
 
     def store(self, successor: Comparison) -> None:
         if self.changes is not None:
-            emptied: dict[str, Any] = {name: [] for name in BULKY_FIELDS}
             packed = {"successor": successor.pk, "changes": self.changes}
-            Comparison.objects.filter(pk=self.pk).update(packed=packed, **emptied)
+            Comparison.objects.filter(pk=self.pk).update(packed=packed, **dict.fromkeys(BULKY_FIELDS, PACKED))
         others = Comparison(pk=self.pk).fits.exclude(model=self.recommended)
         others.update(band_mN_m=[], residuals_mN_m=[])
         others.filter(Q(rank=None) | Q(rank__gt=CURVES_KEPT)).update(curve_mN_m=[])
-
-
-def unpacked(comparison: Comparison) -> Comparison:
-    """The same object, with its `BULKY_FIELDS` filled in as they were."""
-    chain, row = [], {"packed": comparison.packed}
-    while row["packed"] is not None:
-        chain.append(row["packed"]["changes"])
-        row = dict(Comparison.objects.values("packed", *BULKY_FIELDS).get(pk=row["packed"]["successor"]))
-    values = {name: value for name, value in row.items() if name != "packed"}
-    for changes in reversed(chain):
-        values = apply_difference(changes, values)
-    for name, value in values.items():
-        setattr(comparison, name, value)
-    return comparison

@@ -17,7 +17,7 @@ def test_every_point_is_listed_once_and_the_outlier_is_drawn(admin_client):
     for i in range(POINTS):
         x = i / (POINTS - 1)
         sigma = 28 - 9 * x - 5 * x * (1 - x) + noise.gauss(0, 0.02) + 3 * (i == WRONG)
-        lines.append(f"hexane,benzene,{x:.6f},298.15,{sigma:.2f},{0.87 - 0.24 * x + 0.03 * x * x:.4f},Simulated")
+        lines.append(f"heptane,toluene,{x:.6f},298.15,{sigma:.2f},{0.87 - 0.24 * x + 0.03 * x * x:.4f},Simulated")
     ingest("\n".join(lines))
     work()
     ids, address = list(Measurement.objects.order_by("pk").values_list("pk", flat=True)), page_of(System.objects.get())

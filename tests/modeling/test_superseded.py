@@ -10,9 +10,9 @@ from measurements.admin.base import page_of
 from measurements.models import Measurement
 from measurements.services.reported import save_measurement
 from measurements.services.trash import delete
+from modeling.differences import apply_difference, difference
 from modeling.models import BULKY_FIELDS, Comparison
 from modeling.services import superseded
-from modeling.services.differences import apply_difference, difference
 from tests.lab import RUNS, ingest, log_run, pair, report_value, work
 
 BY_POINT = "residuals_mN_m", "curve_mN_m", "band_mN_m"
@@ -74,6 +74,6 @@ def test_one_more_run_leaves_the_earlier_comparison_no_copy_of_the_points():
     log_run(mixture=pair(0.3), density_g_cm3=0.83)
     work()
     earlier = Comparison.objects.get(is_current=False)
-    assert not any(getattr(earlier, name) for name in BULKY_FIELDS)
+    assert set(Comparison.objects.values_list(*BULKY_FIELDS).get(pk=earlier.pk)) == {"packed"}
     assert "expanded_u_mN_m" not in json.dumps(earlier.packed)
-    assert len(superseded.unpacked(earlier).points) == 6
+    assert len(earlier.points) == len(Comparison.objects.only("kind").get(pk=earlier.pk).points) == 6
