@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cache, partial
 from typing import Any, TypeVar
 
@@ -27,7 +28,7 @@ from .equations import EQUATIONS, parse_model
 from .equations.base import Unusable, where_to_enter
 from .equations.unifac import groups_of, parameter_source
 from .fitting.assessment import assess, errors_percent, finite
-from .fitting.fits import EquationFit, fit_equation
+from .fitting.fits import EquationFit, fit_equation, search_together
 from .fitting.outliers import JUDGES, find_outliers
 from .fitting.prepared import PreparedIsotherm, prepare, temperature_grid
 from .fitting.ranking import rank, recommend
@@ -102,6 +103,8 @@ def _properties(substance: Substance, data: IsothermData, temperatures: list[flo
 def _compare(isotherm: PreparedIsotherm, keys: list[str], *, as_asked: bool) -> ComparisonResult:
     notes, by_mass, kind = _notes(isotherm), is_by_mass(isotherm.data.substances), isotherm.classification.kind
 
+    wanted = [key for key in keys if as_asked or kind in EQUATIONS[key].kinds]
+
     @cache
     def fitted(key: str) -> EquationFit:
         if by_mass and not isotherm.is_pure and key not in WITHOUT_MOLES:
@@ -123,11 +126,14 @@ def _compare(isotherm: PreparedIsotherm, keys: list[str], *, as_asked: bool) -> 
             return None
 
     def report(key: str) -> FitResult:
-        if as_asked or kind in EQUATIONS[key].kinds:
+        if key in wanted:
             return _report(key, fitted)
         meant_for = " or ".join(SYSTEM_KINDS[each] for each in EQUATIONS[key].kinds)
         return FitResult(key, "not_applicable", f"It is for {meant_for}.")
 
+    with suppress(Exception):  # What fails here fails again by itself, and is then reported.
+        usable = filter(None, map(if_usable, dict.fromkeys([*wanted, *JUDGES[kind]])))
+        search_together(fit for equation in usable for fit in equation.candidates)
     fits = [report(key) for key in keys]
     fits = rank(fits, {fit.model: _errors_by_composition(fitted(fit.model)) for fit in fits if fit.status == "ok"})
     recommended, sentence = recommend(fits, isotherm.group_count, "temperature" if isotherm.is_pure else "mixture")

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
 
 from ..equations.base import Array, Equation, Form, Number, Unknown, Unusable, where_to_enter
-from .least_squares import LeastSquares, Minimum, solve, with_jacobian
+from .least_squares import LeastSquares, Minimum, solve_linear, solve_together, starting_points, with_jacobian
 from .prepared import PreparedIsotherm, is_within
 
 # How far a fit may move a prior end, in its standard uncertainties.
@@ -79,8 +81,13 @@ class FormFit:
     @cached_property
     def solution(self) -> Minimum:
         """Only for a fit that has unknowns."""
+        if self.problem.needs_search:
+            return _search([self])[0]
+        return solve_linear(self.problem, self.sample.pooled_weights, self.sample.repeats)
+
+    def starting_points(self) -> Array:
         starts = [unknown.coordinate(np.array(unknown.starts, dtype=float)) for unknown in self.unknowns]
-        return solve(self.problem, self.sample.pooled_weights, starts, self.form.tries, self.sample.repeats)
+        return starting_points(self.problem, self.sample.pooled_weights, starts, self.form.tries)
 
     @property
     def best(self) -> Array:
@@ -132,21 +139,57 @@ class FormFit:
         return Unknown(f"sigma_{i + 1}", "mN/m", low, high, starts)
 
 
+def search_together(fits: Iterable[FormFit]) -> None:
+    """Finds each fit's `solution` ahead of its use. Fits of the same shape share their steps, which saves time."""
+    alike: dict[object, list[FormFit]] = defaultdict(list)
+    for fit in fits:
+        if fit.unknowns and fit.problem.needs_search:
+            alike[fit.sample, len(fit.unknowns), tuple(fit.loose_ends), fit.form.linear].append(fit)
+    for group in alike.values():
+        for fit, minimum in zip(group, _search(group), strict=True):
+            fit.solution = minimum
+
+
+def _search(fits: Sequence[FormFit]) -> list[Minimum]:
+    problems, starts, sample = [fit.problem for fit in fits], [fit.starting_points() for fit in fits], fits[0].sample
+    return solve_together(problems, sample.pooled_weights, sample.repeats, starts)
+
+
 @dataclass(frozen=True)
 class EquationFit:
-    """`chosen` is the form that all the data prefer. `left_out` follows its rows, and is None if too few."""
-
-    chosen: FormFit
-    candidates: list[FormFit]
-    left_out: Array | None
-    estimates: list[str]
-
-
-def fit_equation(isotherm: PreparedIsotherm, equation: Equation, terms: int | None = None) -> EquationFit:
-    """Raises `Unusable` where no curve can be had.
+    """The forms of one equation that there are enough points for. Each is fitted when it is first needed.
 
     Each leave-one-out fit chooses its own form, so the point left out has no say in the number of terms.
     """
+
+    candidates: list[FormFit]
+    estimates: list[str]
+
+    @cached_property
+    def chosen(self) -> FormFit:
+        """The form that all the data prefer."""
+        return self.candidates[self._choices[0] if self.candidates[1:] else 0]
+
+    @cached_property
+    def left_out(self) -> Array | None:
+        """It follows the rows of `chosen`, and is None if they are too few."""
+        simplest = self.candidates[0]
+        if simplest.compositions <= simplest.parameter_count:
+            return None
+        if not self.candidates[1:]:
+            return simplest.left_out
+        by_form = np.array([fit.left_out for fit in self.candidates])
+        return by_form[self._choices[simplest.sample.own_folds], np.arange(len(simplest.rows))]
+
+    @cached_property
+    def _choices(self) -> Array:
+        squares = np.array([fit.solution.squares for fit in self.candidates])
+        counts = np.array([[fit.parameter_count] for fit in self.candidates])
+        return aicc(squares, self.candidates[0].sample.repeats.points, counts).argmin(axis=0)
+
+
+def fit_equation(isotherm: PreparedIsotherm, equation: Equation, terms: int | None = None) -> EquationFit:
+    """Raises `Unusable` where no curve can be had."""
     setting = isotherm.setting(terms)
     bind = equation.pure if isotherm.is_pure else equation.mixture
     if bind is None:
@@ -155,15 +198,8 @@ def fit_equation(isotherm: PreparedIsotherm, equation: Equation, terms: int | No
         raise Unusable("not_applicable", "It is for pairs of liquids.")
     simplest, *richer = (FormFit(isotherm, form) for form in bind(setting))
     _check_enough(simplest)
-    if simplest.compositions <= simplest.parameter_count:
-        return EquationFit(simplest, [simplest], None, setting.estimates)
-    fits = [simplest, *(fit for fit in richer if fit.compositions > fit.parameter_count + 1)]
-    if len(fits) == 1:
-        return EquationFit(simplest, fits, simplest.left_out, setting.estimates)
-    squares, counts = np.array([f.solution.squares for f in fits]), np.array([[f.parameter_count] for f in fits])
-    choice = aicc(squares, simplest.sample.repeats.points, counts).argmin(axis=0)
-    left_out = np.array([f.left_out for f in fits])[choice[simplest.sample.own_folds], np.arange(len(simplest.rows))]
-    return EquationFit(fits[choice[0]], fits, left_out, setting.estimates)
+    testable = (fit for fit in richer if fit.compositions > fit.parameter_count + 1)
+    return EquationFit([simplest, *testable], setting.estimates)
 
 
 def shortage(fit: FormFit) -> str:

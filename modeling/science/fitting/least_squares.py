@@ -9,7 +9,7 @@ The arrays are usually so small that a step's time is set by the number of NumPy
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -50,9 +50,10 @@ class LeastSquares:
     def has_priors(self) -> bool:
         return any(map(math.isfinite, self.spread.tolist()))
 
-    @cached_property
-    def has_bounds(self) -> bool:
-        return any(map(math.isfinite, self.low.tolist() + self.high.tolist()))
+    @property
+    def needs_search(self) -> bool:
+        is_bounded = any(map(math.isfinite, self.low.tolist() + self.high.tolist()))
+        return not self.linear or self.has_priors or is_bounded
 
     def prior_precision(self, at: Array) -> Array:
         return (PRIOR_FREEDOM + 1) / (PRIOR_FREEDOM * self.spread**2 + (at - self.centre) ** 2)
@@ -81,22 +82,65 @@ def with_jacobian(model: Callable[[Array], Array], at: Array, linear: bool = Fal
     return terms[:, 0], terms[:, 1:]
 
 
-def solve(
-    problem: LeastSquares, weights: Array, starts: list[Array], tries: int = 1, repeats: Repeats | None = None
-) -> Minimum:
+def solve(problem: LeastSquares, weights: Array, starts: list[Array]) -> Minimum:
     """Minimise the weighted squares for each row of weights; the first row to the finest tolerance.
 
-    Each row picks its own starting points from the grid of `starts`, so none learns of a point it lacks.
+    Each row picks its own starting point from the grid of `starts`, so none learns of a point it lacks.
     """
-    fits = len(weights)
-    repeats = repeats or Repeats((weights > 0).sum(axis=1), np.zeros(fits))
-    if problem.linear and not problem.has_priors and not problem.has_bounds:
-        at, predicted = _solve_linear(problem, weights)
-    else:
-        at, cost = _descend(_Cost(problem, weights, repeats), _starting_points(problem, weights, starts, tries))
-        at = at[cost.reshape(-1, fits).argmin(axis=0) * fits + np.arange(fits)]
-        predicted = problem.model(at)
-    return Minimum(at, predicted, np.vecdot(weights, (problem.observed - predicted) ** 2) + repeats.squares)
+    repeats = Repeats((weights > 0).sum(axis=1), np.zeros(len(weights)))
+    return solve_together([problem], weights, repeats, [starting_points(problem, weights, starts)])[0]
+
+
+def solve_together(
+    problems: Sequence[LeastSquares], weights: Array, repeats: Repeats, starts: Sequence[Array]
+) -> list[Minimum]:
+    """Each problem's minimum, as if it were solved alone, in as many steps as the slowest takes.
+
+    The problems may differ only in their models and bounds. `starts` has the `starting_points` of each.
+    """
+    fits, owners = len(weights), np.arange(len(problems)).repeat([len(points) for points in starts])
+    own_fits = np.arange(len(owners)) % fits
+    low, high = np.array([problem.low for problem in problems]), np.array([problem.high for problem in problems])
+    tolerance = np.where(own_fits == 0, TOLERANCE, FOLD_TOLERANCE) * (PRIOR_SLACK if problems[0].has_priors else 1)
+    searches = _Searches(problems, weights, repeats, owners, own_fits, low[owners], high[owners], tolerance)
+    ends, costs = _descend(searches, np.concatenate(starts))
+    minima = []
+    for number, problem in enumerate(problems):
+        tries = (owners == number).nonzero()[0].reshape(-1, fits)
+        at = ends[tries[costs[tries].argmin(axis=0), np.arange(fits)]]
+        minima.append(_minimum(problem, weights, repeats, at, problem.model(at)))
+    return minima
+
+
+def solve_linear(problem: LeastSquares, weights: Array, repeats: Repeats) -> Minimum:
+    """For a problem that needs no search."""
+    (offset,), (basis,) = with_jacobian(problem.model, np.zeros((1, len(problem.low))), linear=True)
+    at = np.empty((len(weights), len(basis)))
+    for block in _blocks(len(weights), basis.size):
+        roots = np.sqrt(weights[block])
+        # Not by the normal equations: a series on a narrow range of compositions is too ill-conditioned for them.
+        left, sizes, right = np.linalg.svd(roots[:, :, None] * basis.T, full_matrices=False)
+        along = ((roots * (problem.observed - offset))[:, None, :] @ left)[:, 0]
+        along /= np.where(sizes > 1e-13 * sizes[:, :1], sizes, np.inf)
+        at[block] = (along[:, None, :] @ right)[:, 0]
+    return _minimum(problem, weights, repeats, at, offset + at @ basis)
+
+
+def starting_points(problem: LeastSquares, weights: Array, starts: list[Array], tries: int = 1) -> Array:
+    """For each try, and within it for each fit: the best point in that try's stretch of the grid of `starts`."""
+    axes = [np.sort(starts[0]), *starts[1:]]
+    grid = np.empty((*map(len, axes), len(axes)))
+    for i, axis in enumerate(axes):
+        grid.swapaxes(i, -2)[..., i] = axis
+    grid = np.minimum(np.maximum(grid.reshape(-1, len(axes)), problem.low), problem.high)
+    if len(grid) == 1:
+        return grid.repeat(len(weights), axis=0)
+    squares = np.empty((len(weights), len(grid)))
+    for block in _blocks(len(grid), len(problem.observed)):
+        misses = np.fmin((problem.model(grid[block]) - problem.observed) ** 2, 1e30)
+        squares[:, block] = weights @ misses.T
+    stretches = np.array_split(np.arange(len(grid)), min(tries, len(grid)))
+    return grid[np.concatenate([rows[squares[:, rows[0] : rows[-1] + 1].argmin(axis=1)] for rows in stretches])]
 
 
 def invert(normal: Array) -> Array:
@@ -133,125 +177,126 @@ def _linearise(model: Callable[[Array], Array], at: Array, linear: bool) -> Arra
     return terms
 
 
-def _solve_linear(problem: LeastSquares, weights: Array) -> tuple[Array, Array]:
-    (offset,), (basis,) = with_jacobian(problem.model, np.zeros((1, len(problem.low))), linear=True)
-    at = np.empty((len(weights), len(basis)))
-    for block in _blocks(len(weights), basis.size):
-        roots = np.sqrt(weights[block])[:, :, None]
-        # Not by the normal equations: a series on a narrow range of compositions is too ill-conditioned for them.
-        at[block] = (np.linalg.pinv(roots * basis.T, 1e-13) @ (roots * (problem.observed - offset)[:, None]))[:, :, 0]
-    return at, offset + at @ basis
+def _minimum(problem: LeastSquares, weights: Array, repeats: Repeats, at: Array, predicted: Array) -> Minimum:
+    return Minimum(at, predicted, np.vecdot(weights, (problem.observed - predicted) ** 2) + repeats.squares)
 
 
-def _starting_points(problem: LeastSquares, weights: Array, starts: list[Array], tries: int) -> Array:
-    """For each try, and within it for each fit: the best point in that try's stretch of the grid of `starts`."""
-    axes = [np.sort(starts[0]), *starts[1:]]
-    grid = np.empty((*map(len, axes), len(axes)))
-    for i, axis in enumerate(axes):
-        grid.swapaxes(i, -2)[..., i] = axis
-    grid = np.minimum(np.maximum(grid.reshape(-1, len(axes)), problem.low), problem.high)
-    if len(grid) == 1:
-        return grid.repeat(len(weights), axis=0)
-    squares = np.empty((len(weights), len(grid)))
-    for block in _blocks(len(grid), len(problem.observed)):
-        misses = np.fmin((problem.model(grid[block]) - problem.observed) ** 2, 1e30)
-        squares[:, block] = weights @ misses.T
-    stretches = np.array_split(np.arange(len(grid)), min(tries, len(grid)))
-    return grid[np.concatenate([rows[squares[:, rows[0] : rows[-1] + 1].argmin(axis=1)] for rows in stretches])]
+@dataclass(frozen=True)
+class _Searches:
+    """Searches that take their steps together. Each has a row in `owners`, `fits`, `low`, `high` and `tolerance`.
 
-
-class _Cost:
-    """The cost of each fit, to second order.
-
-    `expand` gives a matrix for each search: the cost is in its corner, the direction of descent in the rest of its
-    first row, and the normal matrix below that. Against priors the cost is −2 ln(posterior) with the noise level
-    integrated out, so an equation that fits badly cannot drag a prior far.
+    `owners` are positions in `problems`, in order, and `fits` are rows of `weights`.
     """
 
-    def __init__(self, problem: LeastSquares, weights: Array, repeats: Repeats) -> None:
-        self.problem, self.weights, self.repeats = problem, weights, repeats
-        self._has_repeats = bool(repeats.squares.any())
+    problems: Sequence[LeastSquares]
+    weights: Array
+    repeats: Repeats
+    owners: Array
+    fits: Array
+    low: Array
+    high: Array
+    tolerance: Array
 
-    def expand(self, at: Array, fits: Array) -> Array:
-        """`fits` has the row of weights for each row of `at`."""
-        width = (at.shape[1] + 1) * len(self.problem.observed)
+    def only(self, rows: Array) -> _Searches:
+        own = (values.take(rows, axis=0) for values in (self.owners, self.fits, self.low, self.high, self.tolerance))
+        return _Searches(self.problems, self.weights, self.repeats, *own)
+
+    def expand(self, at: Array) -> Array:
+        """Each search's cost to second order, as a matrix.
+
+        The cost is in its corner, the direction of descent in the rest of its first row, and the normal matrix
+        below that.
+        """
+        width = (at.shape[1] + 1) * self.weights.shape[1]
         if len(at) * width <= BLOCK_SIZE:
-            sums = self._sums(at, fits)
+            sums = self._sums(at)
         else:
-            sums = np.concatenate([self._sums(at[block], fits[block]) for block in _blocks(len(at), width)])
-        if self._has_repeats:
-            sums[:, 0, 0] += self.repeats.squares[fits]
-        if self.problem.has_priors:
-            self._add_priors(sums, at, self._freedom[fits])
+            rows = np.arange(len(at))
+            sums = np.concatenate([self.only(rows[block])._sums(at[block]) for block in _blocks(len(at), width)])
+        sums[:, 0, 0] += self.repeats.squares[self.fits]
+        if self.problems[0].has_priors:
+            _add_priors(self.problems[0], sums, at, self.repeats.points[self.fits])
         if not math.isfinite(sums.sum()):
             sums[~np.isfinite(sums.sum(axis=(1, 2))), 0, 0] = np.inf
         return sums
 
-    @cached_property
-    def _freedom(self) -> Array:
-        return np.maximum(self.repeats.points - np.isinf(self.problem.spread).sum(), 0) + NOISE_FREEDOM
-
-    def _sums(self, at: Array, fits: Array) -> Array:
+    def _sums(self, at: Array) -> Array:
         """The weighted products of the residuals and the slopes, each with each."""
-        terms = _linearise(self.problem.model, at, self.problem.linear)
-        np.subtract(self.problem.observed, terms[:, 0], out=terms[:, 0])
-        return (terms * self.weights.take(fits, axis=0)[:, None, :]) @ terms.transpose(0, 2, 1)
+        terms = _linearise(self._model, at, self.problems[0].linear)
+        np.subtract(self.problems[0].observed, terms[:, 0], out=terms[:, 0])
+        return (terms * self.weights.take(self.fits, axis=0)[:, None, :]) @ terms.transpose(0, 2, 1)
 
-    def _add_priors(self, sums: Array, at: Array, freedom: Array) -> None:
-        problem, squares = self.problem, sums[:, 0, 0]
-        offset, precision = at - problem.centre, problem.prior_precision(at)
-        surprise = np.log1p((offset / problem.spread) ** 2 / PRIOR_FREEDOM).sum(axis=1)
-        cost = freedom * np.log1p(squares / NOISE_FREEDOM) + (PRIOR_FREEDOM + 1) * surprise
-        noise = (squares + NOISE_FREEDOM) / freedom
-        sums /= noise[:, None, None]
-        sums[:, 0, 0] = cost
-        sums[:, 0, 1:] -= precision * offset
-        sums[:, 1:, 1:] += precision[:, :, None] * _identity(at.shape[1])
+    def _model(self, at: Array) -> Array:
+        """`at` has equally many rows for each search."""
+        parts, start, each = [], 0, len(at) // len(self.owners)
+        for problem, count in zip(self.problems, np.bincount(self.owners).tolist(), strict=False):
+            if count:
+                parts.append(problem.model(at[start : start + count * each]))
+                start += count * each
+        return np.concatenate(parts) if parts[1:] else parts[0]
 
 
-def _descend(cost: _Cost, starts: Array) -> tuple[Array, Array]:
-    """Where the search from each row of `starts` ends, and its cost there. The rows go through the fits in turn."""
-    problem, ends, costs = cost.problem, starts.copy(), np.full(len(starts), np.inf)
+def _add_priors(problem: LeastSquares, sums: Array, at: Array, points: Array) -> None:
+    """Makes the cost −2 ln(posterior) with the noise level integrated out, so that a bad fit cannot drag a prior."""
+    squares, offset, precision = sums[:, 0, 0], at - problem.centre, problem.prior_precision(at)
+    freedom = np.maximum(points - np.count_nonzero(np.isinf(problem.spread)), 0) + NOISE_FREEDOM
+    surprise = np.log1p((offset / problem.spread) ** 2 / PRIOR_FREEDOM).sum(axis=1)
+    cost = freedom * np.log1p(squares / NOISE_FREEDOM) + (PRIOR_FREEDOM + 1) * surprise
+    noise = (squares + NOISE_FREEDOM) / freedom
+    sums /= noise[:, None, None]
+    sums[:, 0, 0] = cost
+    sums[:, 0, 1:] -= precision * offset
+    sums[:, 1:, 1:] += precision[:, :, None] * _identity(at.shape[1])
+
+
+def _descend(searches: _Searches, starts: Array) -> tuple[Array, Array]:
+    """Where the search from each row of `starts` ends, and its cost there."""
+    ends, costs = np.empty_like(starts), np.empty(len(starts))
     # These have a row for each search that is still going.
-    searches, at, damping = np.arange(len(starts)), starts.copy(), np.full(len(starts), FIRST_DAMPING)
-    fits = searches % len(cost.weights)
-    tolerance = np.where(fits == 0, TOLERANCE, FOLD_TOLERANCE) * (PRIOR_SLACK if problem.has_priors else 1)
-    sums = cost.expand(at, fits)
+    numbers, at, damping = np.arange(len(starts)), starts.copy(), np.full(len(starts), FIRST_DAMPING)
+    sums = searches.expand(at)
     going = np.isfinite(sums[:, 0, 0])
-    for _ in range(MAX_STEPS_WITH_PRIORS if problem.has_priors else MAX_STEPS):
-        if np.count_nonzero(going) < len(going):
-            ends[searches], costs[searches] = at, sums[:, 0, 0]
-            kept = going.nonzero()[0]
+    for _ in range(MAX_STEPS_WITH_PRIORS if searches.problems[0].has_priors else MAX_STEPS):
+        if (kept := going.nonzero()[0]).size < going.size:
             if not kept.size:
-                return ends, costs
-            searches, fits, damping, tolerance = searches[kept], fits[kept], damping[kept], tolerance[kept]
-            at, sums = at.take(kept, axis=0), sums.take(kept, axis=0)
-        trial, hoped = _step(problem, at, sums, damping)
-        trial_sums = cost.expand(trial, fits)
+                break
+            ends[numbers], costs[numbers] = at, sums[:, 0, 0]
+            searches = searches.only(kept)
+            numbers, damping, at, sums = numbers[kept], damping[kept], at.take(kept, axis=0), sums.take(kept, axis=0)
+        trial, hoped = _step(searches, at, sums, damping)
+        trial_sums = searches.expand(trial)
         before = sums[:, 0, 0]
         gained = before - trial_sums[:, 0, 0]
         damping = np.maximum(damping * DAMPING_FACTORS[GAINS.searchsorted(gained / hoped)], LEAST_DAMPING)
-        going = (hoped > tolerance * before + 1e-18) & (damping < MOST_DAMPING)
+        going = (hoped > searches.tolerance * before + 1e-18) & (damping < MOST_DAMPING)
         better = (gained > 0)[:, None]
         np.copyto(at, trial, where=better)
         np.copyto(sums, trial_sums, where=better[:, :, None])
-    ends[searches], costs[searches] = at, sums[:, 0, 0]
+    ends[numbers], costs[numbers] = at, sums[:, 0, 0]
     return ends, costs
 
 
-def _step(problem: LeastSquares, at: Array, sums: Array, damping: Array) -> tuple[Array, Array]:
+def _step(searches: _Searches, at: Array, sums: Array, damping: Array) -> tuple[Array, Array]:
     """Where each search goes next, and by how much it hopes to lower its cost."""
-    count = at.shape[1]
     slope, matrix = sums[:, 0, 1:].copy(), sums[:, 1:, 1:].copy()
-    diagonal = matrix.reshape(len(at), -1)[:, :: count + 1]
+    diagonal = matrix.reshape(len(at), -1)[:, :: at.shape[1] + 1]
     added = damping[:, None] * diagonal + 1e-20
-    if problem.has_bounds:
-        # A coordinate that lies on a bound, and would go beyond it, is left out of this step.
-        free = at != np.where(slope > 0, problem.high, problem.low)
-        if np.count_nonzero(free) < free.size:
-            slope *= free
-            matrix *= free[:, :, None] & free[:, None, :]
+    # A coordinate that lies on a bound, and would go beyond it, is left out of this step.
+    free = at != np.where(slope > 0, searches.high, searches.low)
+    if np.count_nonzero(free) < free.size:
+        slope *= free
+        matrix *= free[:, :, None] & free[:, None, :]
     diagonal += added
-    step = np.linalg.solve(matrix, slope[:, :, None])[:, :, 0]
-    trial = np.minimum(np.maximum(at + step, problem.low), problem.high) if problem.has_bounds else at + step
-    return trial, np.vecdot(step, slope + added * step)
+    step = _divide(slope, matrix)
+    return np.minimum(np.maximum(at + step, searches.low), searches.high), np.vecdot(step, slope + added * step)
+
+
+def _divide(vectors: Array, matrices: Array) -> Array:
+    """Solves each system of linear equations. Most have two unknowns, for which Cramer's rule is quicker."""
+    if vectors.shape[1] != 2:
+        return np.linalg.solve(matrices, vectors[:, :, None])[:, :, 0]
+    a, b, d, first, second = matrices[:, 0, 0], matrices[:, 0, 1], matrices[:, 1, 1], vectors[:, 0], vectors[:, 1]
+    solved, determinant = np.empty_like(vectors), a * d - b * b
+    solved[:, 0] = (d * first - b * second) / determinant
+    solved[:, 1] = (a * second - b * first) / determinant
+    return solved
