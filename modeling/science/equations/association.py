@@ -38,15 +38,16 @@ def glinski(x: Numbers, sigma: Numbers, molar_volume: Numbers, k: Number, sigma_
     return weighted_sum(x, molar_volume) / (x[0] * a + x[1] * b + n * (ab - a - b))
 
 
+_K = Unknown("K", "L/mol", 1e-5, 1e3, [0.1, *np.geomspace(1e-4, 1e3, 29)], "log")
+_SIGMA_AB_STEPS = np.linspace(0, 1, 40)
+
+
 def _forms(function: Callable[..., Number], setting: Setting) -> list[Form]:
     volumes = setting.molar_volumes()
     # Unbounded, the fit runs off to K → 0 and a negative σ_AB.
     low, high = 0.5 * min(setting.ends_mN_m), 1.5 * max(setting.ends_mN_m)
-    starts = [float(np.mean(setting.ends_mN_m)), *np.geomspace(low, high, 40)]
-    unknowns = (
-        Unknown("K", "L/mol", 1e-5, 1e3, [0.1, *np.geomspace(1e-4, 1e3, 29)], "log"),
-        Unknown("sigma_AB", "mN/m", low, high, starts, "log", resolution=0.25),
-    )
+    starts = [sum(setting.ends_mN_m) / 2, *(low * (high / low) ** _SIGMA_AB_STEPS).tolist()]
+    unknowns = (_K, Unknown("sigma_AB", "mN/m", low, high, starts, "log", resolution=0.25))
     return [Form(lambda x, sigma, k, sigma_ab: function(x, sigma, volumes, k, sigma_ab), unknowns, tries=3)]
 
 

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 import numpy as np
 
 if TYPE_CHECKING:
-    from measurements.science.substances.substance import Property, Substance
+    from measurements.science.substances.substance import Property, Substance, Value
     from measurements.science.system_kinds import SystemKind
 
     from ..fitting.results import Status
@@ -143,12 +143,16 @@ class Setting:
     adsorption: Adsorption | None = None
     ends_are_held: bool = False
     estimates: list[str] = field(default_factory=list)
+    # What has been looked up, by liquid and property. Copies of a setting share it.
+    looked_up: dict[tuple[str, str, float], Value | None] = field(default_factory=dict, repr=False)
 
     def find(self, key: str) -> list[float | None]:
         """A property of each liquid, None where it is unknown."""
         values: list[float | None] = []
         for substance in self.substances:
-            found = substance.get(key, self.temperature_K)
+            if (wanted := (substance.key, key, self.temperature_K)) not in self.looked_up:
+                self.looked_up[wanted] = substance.get(key, self.temperature_K)
+            found = self.looked_up[wanted]
             values.append(found.value if found and math.isfinite(found.value) else None)
             if found and found.estimated:
                 self.estimates.append(f"{_property(key).label} of {substance.name}")

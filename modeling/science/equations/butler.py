@@ -12,6 +12,8 @@ from .unifac import Unifac
 
 MAX_STEPS, STEPS_FROM_A_START = 300, 4
 TOLERANCE_MN_M = 1e-9
+# A few searches take far more steps than the others, so now and then those that have come to rest are set aside.
+STEPS_BETWEEN_CLEARINGS, AT_REST_MN_M = 8, 1e-12
 
 
 def molar_area(molar_volume_cm3_mol: Number) -> Number:
@@ -59,19 +61,29 @@ def _settle(
     ln_y: Array, pull: Array, area: Array, ln_gamma: Callable[[Array], Array], steps: int
 ) -> tuple[Array, Array]:
     """σ and y after substituting each column of ln y into Butler's equations until σ no longer changes."""
-    tension, stride, last_step = np.full(ln_y.shape[1], np.inf), np.ones(ln_y.shape[1]), np.zeros(ln_y.shape)
+    count = ln_y.shape[1]
+    final_tension, final_y, columns = np.empty(count), np.empty(ln_y.shape), np.arange(count)
+    tension, stride, last_step = np.full(count, np.inf), np.ones(count), np.zeros(ln_y.shape)
     for number in range(steps):
         y, before = np.exp(ln_y), tension
         wanted = pull - ln_gamma(y.T).T
         tension = (y * (ln_y - wanted)).sum(axis=0) / (area @ y)
-        if number == steps - 1 or (number > 2 and not (np.abs(tension - before) > TOLERANCE_MN_M).any()):
+        change = np.abs(tension - before)
+        if number == steps - 1 or (number > 2 and not np.count_nonzero(change > TOLERANCE_MN_M)):
             break
         step = _normalised(wanted + area[:, None] * tension) - ln_y
         # Liquids that attract each other make full steps swing to and fro.
         if number > 2:
             stride[(y * step * last_step).sum(axis=0) < 0] *= 0.6
         ln_y, last_step = _normalised(ln_y + stride * step), step
-    return tension, y
+        if number and number % STEPS_BETWEEN_CLEARINGS == 0:
+            final_tension[columns], final_y[:, columns] = tension, y
+            moving = (change > AT_REST_MN_M).nonzero()[0]
+            columns, tension, stride, ln_y, pull, last_step = (
+                values.take(moving, axis=-1) for values in (columns, tension, stride, ln_y, pull, last_step)
+            )
+    final_tension[columns], final_y[:, columns] = tension, y
+    return final_tension, final_y
 
 
 def ln_fractions(x: Array) -> Array:

@@ -91,7 +91,7 @@ def _jouyban_acree(setting: Setting) -> list[Form]:
 
 def _mcallister(names: tuple[str, ...], setting: Setting) -> list[Form]:
     (molar_mass,) = setting.need("molar_mass_g_mol")
-    start = (float(np.mean(setting.ends_mN_m)),)
+    start = (sum(setting.ends_mN_m) / 2,)
     unknowns = tuple(Unknown(name, "mN/m", 0.01, 1e4, start, "log", resolution=0.25) for name in names)
     return [Form(lambda x, sigma, *values: mcallister(x, sigma, molar_mass, *values), unknowns)]
 

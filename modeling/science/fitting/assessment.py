@@ -10,8 +10,8 @@ import numpy as np
 from ..equations.base import Array
 from .confidence_intervals import ConfidenceIntervals
 from .fits import EquationFit, FormFit, aicc, shortage
-from .prepared import is_mixed
 from .results import FitResult, Parameter, Status
+from .samples import mean
 
 # A curve may pass the measured values by this share of σ plus this share of their range.
 OVERSHOOT, OVERSHOOT_OF_RANGE = 0.02, 0.02
@@ -37,7 +37,7 @@ def listed(values: Array, digits: int | None = 6) -> list[float | None]:
 
 
 def errors_percent(fit: FormFit, predicted: Array) -> Array:
-    return 100 * np.abs(predicted / fit.isotherm.sigma[fit.rows] - 1)
+    return 100 * np.abs(predicted / fit.sample.observed[: len(predicted)] - 1)
 
 
 def assess(model: str, fitted: EquationFit) -> FitResult:
@@ -47,9 +47,11 @@ def assess(model: str, fitted: EquationFit) -> FitResult:
         return FitResult(model, "outside_range", "It has no value at some of the measured points.")
     intervals = ConfidenceIntervals(fit)
     parameters, covariance = intervals.parameters()
-    residuals = np.where(fit.covers(isotherm.x), isotherm.sigma - fit.survey.points, np.nan)
-    curve, band = fit.survey.grid, intervals.band()
-    drawn = _drawn(fit, isotherm.grid) & (curve > 0)
+    residuals, curve = isotherm.sigma - fit.survey.points, fit.survey.grid
+    drawn = curve > 0
+    if fit.form.dilute:
+        residuals[~fit.covers(isotherm.x)] = np.nan
+        drawn &= _drawn(fit, isotherm.grid)
     status, verdict = _verdict(fitted)
     remarks = [verdict, *_remarks(fitted, parameters)]
     if fit.form.held:
@@ -63,18 +65,18 @@ def assess(model: str, fitted: EquationFit) -> FitResult:
         covariance=[listed(row, None) for row in covariance],
         residuals_mN_m=listed(residuals.round(10)),
         curve_mN_m=listed(np.where(drawn, curve, np.nan)),
-        band_mN_m=listed(np.where(drawn, band, np.nan).round(10), 3),
+        band_mN_m=listed(np.where(drawn, intervals.band(), np.nan).round(10), 3),
     )
     if fitted.left_out is None:
         return result
     errors, squares = errors_percent(fit, fit.calculated), residuals[fit.rows] ** 2
-    result.aad_percent, result.max_deviation_percent = finite(errors.mean()), finite(errors.max())
+    result.aad_percent, result.max_deviation_percent = finite(mean(errors)), finite(errors.max())
     if count - intervals.spent > 0.5:
         result.standard_deviation_mN_m = finite(math.sqrt(squares.sum() / (count - intervals.spent)))
-    if count == isotherm.scored.sum():
+    if count == isotherm.scored_count:
         weights = fit.sample.weights[:count]
-        result.aicc = finite(aicc(squares @ weights / weights.mean(), count, intervals.spent))
-        result.cv_aad_percent = finite(errors_percent(fit, fitted.left_out).mean())
+        result.aicc = finite(aicc(squares @ weights / mean(weights), count, intervals.spent))
+        result.cv_aad_percent = finite(mean(errors_percent(fit, fitted.left_out)))
     return result
 
 
@@ -90,7 +92,7 @@ def _verdict(fitted: EquationFit) -> tuple[Status, str]:
     fit = fitted.chosen
     if fit.form.outside_range:
         return "outside_range", fit.form.outside_range
-    if fit.form.dilute and len(fit.rows) < (total := fit.isotherm.scored.sum()):
+    if fit.form.dilute and len(fit.rows) < (total := fit.isotherm.scored_count):
         return "outside_range", (
             f"It holds below x = {fit.form.dilute[1]:g}, so its figures are for only {len(fit.rows)} of the "
             f"{total} mixtures."
@@ -107,12 +109,12 @@ def _verdict(fitted: EquationFit) -> tuple[Status, str]:
 def shape_flaw(fit: FormFit) -> str:
     """What is wrong with the shape of the curve, if anything."""
     isotherm = fit.isotherm
-    drawn = _drawn(fit, isotherm.probe)
+    drawn = _drawn(fit, isotherm.probe) if fit.form.dilute else slice(None)
     along = fit.survey.probe[drawn]
     curve = np.concatenate([along, fit.calculated])
     if isotherm.is_pure or not curve.size or isotherm.classification.kind != "mixture":
         return "" if (fit.survey.sample > 0).all() else "It gives no positive σ at some of the points."
-    if not (curve > 0).all():
+    if not curve.min() > 0:
         return "Its curve does not stay above zero."
     ends = dict(enumerate(end.value for end in isotherm.ends))
     ends.update(zip(fit.loose_ends, fit.best[len(fit.form.unknowns) :].tolist(), strict=True))
@@ -120,7 +122,7 @@ def shape_flaw(fit: FormFit) -> str:
     is_pair, overshoot = len(ends) == 2, OVERSHOOT
     if not fit.form.unknowns:
         # A prediction need not meet the pure ends, so only its shape is judged, and that inside them.
-        inside = along[is_mixed(isotherm.probe)[drawn]]
+        inside = along[isotherm.mixed_on_probe[drawn]]
         if not is_pair or not inside.size:
             return ""
         known += [along[0], inside[0], inside[-1], along[-1]]
@@ -131,7 +133,7 @@ def shape_flaw(fit: FormFit) -> str:
     for extreme, beyond in ((lowest, low - lowest), (highest, highest - high)):
         if beyond > overshoot * extreme + slack:
             return f"Its curve swings to {extreme:.1f} mN/m, where all that is known lies in {low:.1f} to {high:.1f}."
-    if is_pair and along.size and _hump(along) > (wiggle := WIGGLE * along.mean()) and _hump(-along) > wiggle:
+    if is_pair and along.size and _hump(along) > (wiggle := WIGGLE * mean(along)) and _hump(-along) > wiggle:
         return "Its curve goes up and down between the points."
     return ""
 

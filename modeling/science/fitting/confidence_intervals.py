@@ -10,8 +10,8 @@ from scipy.special import stdtrit
 from ..equations.base import Array
 from .fits import FormFit
 from .least_squares import NOISE_FREEDOM, invert
-from .prepared import is_mixed
 from .results import Parameter
+from .samples import mean
 
 NORMAL_95 = 1.959964
 
@@ -50,11 +50,12 @@ class ConfidenceIntervals:
         """The parameters in their own units, and their covariance: NaN for one that has no standard error."""
         if not self.fit.unknowns:
             return [], self.covariance
-        problem, parameters, factors = self.fit.problem, [], []
+        parameters, factors, errors = [], [], np.sqrt(self.covariance.diagonal()).tolist()
+        low, high = self.fit.problem.low.tolist(), self.fit.problem.high.tolist()
         for i, (unknown, at) in enumerate(zip(self.fit.unknowns, self.at.tolist(), strict=True)):
-            error, span = float(np.sqrt(self.covariance[i, i])), float(problem.high[i] - problem.low[i])
+            error, span = errors[i], high[i] - low[i]
             margin = 1e-6 * span if math.isfinite(span) else 0.0
-            at_bound = min(at - problem.low[i], problem.high[i] - at) <= margin
+            at_bound = min(at - low[i], high[i] - at) <= margin
             size = abs(at) if unknown.scale == "linear" else 0.0
             if i >= len(self.fit.form.unknowns):
                 size *= 0.25
@@ -69,15 +70,14 @@ class ConfidenceIntervals:
                     "at_bound" if at_bound else "ok" if determined else "not_determined",
                 )
             )
-        return parameters, self.covariance * np.outer(factors, factors)
+        return parameters, self.covariance * np.multiply.outer(factors, factors)
 
     def band(self) -> Array:
         """The half-width of the curve's 95 % band, on the isotherm's grid."""
         fit, isotherm, survey, count = self.fit, self.fit.isotherm, self.fit.survey, len(self.at)
         if not fit.rows.size:
             return survey.grid * math.nan
-        weights = fit.sample.weights
-        scatter = self.noise * len(weights) / float(weights.sum())
+        scatter = self.noise / mean(fit.sample.weights)
         # A measured end is held fixed, yet its error moves the curve, both directly and through the fit.
         stated = [isotherm.ends[i].u if isotherm.weighted else None for i in fit.held_ends]
         end_variances = np.array([u**2 if u else scatter for u in stated])
@@ -90,5 +90,5 @@ class ConfidenceIntervals:
             variance = end_variances @ direct**2
         if not fit.form.unknowns:
             # With nothing to adjust, what the equation misses by is the measure of its curve.
-            variance += scatter * (is_mixed(isotherm.grid) if fit.used_ends else 1)
+            variance += scatter * (isotherm.mixed_on_grid if fit.used_ends else 1)
         return self.coverage * np.sqrt(variance)

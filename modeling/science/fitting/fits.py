@@ -98,9 +98,9 @@ class FormFit:
     def survey(self) -> Survey:
         at = np.array([[*self.best.tolist(), *(self._ends[i] for i in self.held_ends)]])
         (sigma,), (slopes,) = with_jacobian(partial(self._model, self.isotherm.everywhere), at, self.form.linear)
-        points, grid, probe = self.isotherm.parts_of_everywhere
+        grid, probe = self.isotherm.grid_and_probe_columns
         sample = np.concatenate([self.rows, np.arange(probe.stop, len(sigma))]) if self.form.elsewhere else self.rows
-        return Survey(sigma[points], sigma[grid], sigma[probe], sigma[sample], slopes[:, grid], slopes[:, sample])
+        return Survey(sigma[: grid.start], sigma[grid], sigma[probe], sigma[sample], slopes[:, grid], slopes[:, sample])
 
     @property
     def calculated(self) -> Array:
@@ -119,10 +119,12 @@ class FormFit:
 
         Columns of `at` beyond the unknowns stand in for the held ends.
         """
-        form, ends, columns = self.form, self._ends.copy(), at.T[:, :, None]
+        form, ends, columns = self.form, self._ends, at.T.copy()[:, :, None]
         values = [unknown.value(columns[i]) for i, unknown in enumerate(form.unknowns)]
-        for i, column in zip(self.loose_ends + self.held_ends, range(len(values), len(columns)), strict=False):
-            ends[i] = columns[column]
+        if len(columns) > len(values):
+            ends = ends.copy()
+            for i, column in zip(self.loose_ends + self.held_ends, columns[len(values) :], strict=False):
+                ends[i] = column
         sigma = form.function(x, ends, *values)
         if sigma.ndim < 2:
             sigma = sigma[None].repeat(len(at), axis=0)

@@ -12,6 +12,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -139,8 +140,9 @@ def starting_points(problem: LeastSquares, weights: Array, starts: list[Array], 
     for block in _blocks(len(grid), len(problem.observed)):
         misses = np.fmin((problem.model(grid[block]) - problem.observed) ** 2, 1e30)
         squares[:, block] = weights @ misses.T
-    stretches = np.array_split(np.arange(len(grid)), min(tries, len(grid)))
-    return grid[np.concatenate([rows[squares[:, rows[0] : rows[-1] + 1].argmin(axis=1)] for rows in stretches])]
+    size, longer = divmod(len(grid), tries := min(tries, len(grid)))
+    edges = [number * size + min(number, longer) for number in range(tries + 1)]
+    return grid[np.concatenate([start + squares[:, start:stop].argmin(axis=1) for start, stop in pairwise(edges)])]
 
 
 def invert(normal: Array) -> Array:

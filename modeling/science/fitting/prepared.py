@@ -60,6 +60,10 @@ class PreparedIsotherm:
         return len(self.data.substances) == 1
 
     @cached_property
+    def scored_count(self) -> int:
+        return int(self.scored.sum())
+
+    @cached_property
     def group_count(self) -> int:
         return int(self.groups.max(initial=-1)) + 1
 
@@ -69,9 +73,18 @@ class PreparedIsotherm:
         return np.concatenate([self.x, self.grid, self.probe], axis=1)
 
     @cached_property
-    def parts_of_everywhere(self) -> tuple[slice, slice, slice]:
+    def grid_and_probe_columns(self) -> tuple[slice, slice]:
+        """Where those two lie in `everywhere`."""
         points, grid, probe = (part.shape[1] for part in (self.x, self.grid, self.probe))
-        return slice(points), slice(points, points + grid), slice(points + grid, points + grid + probe)
+        return slice(points, points + grid), slice(points + grid, points + grid + probe)
+
+    @cached_property
+    def mixed_on_grid(self) -> Array:
+        return _is_mixed(self.grid)
+
+    @cached_property
+    def mixed_on_probe(self) -> Array:
+        return _is_mixed(self.probe)
 
     def sample(self, dilute: tuple[int, float] | None, *, with_others: bool) -> Sample:
         """The scored points within a form's range. Forms with the same range share it."""
@@ -100,7 +113,7 @@ class PreparedIsotherm:
         )
 
 
-def is_mixed(x: Array) -> Array:
+def _is_mixed(x: Array) -> Array:
     """Which columns of `x` have more than one liquid."""
     return (x > 0).sum(axis=0) > 1
 
@@ -125,7 +138,7 @@ def prepare(data: IsothermData, ends: list[PureValue] | None = None, kind: Chose
         points, ends = data.points, [_as_start(data, i, end) for i, end in enumerate(ends or pure_values(data))]
         x = fractions_of(points, count)
         sigma = np.array([p.sigma_at(data.temperature_K) for p in points])
-        scored = is_mixed(x)
+        scored = _is_mixed(x)
         if found.kind == "surface_active":
             adsorptions = [analyse(series) for series in series_of(data, found, ends[found.solvent])]
         if count == 2 and found.kind != "mixture" and scored.any():

@@ -11,6 +11,7 @@ from scipy.special import stdtrit
 from ..equations import parse_model
 from ..equations.base import Array
 from .results import FitResult
+from .samples import mean
 
 # Differences of mean error, in per cent, that mean nothing: in any case, and on one composition alone.
 NEGLIGIBLE, NEGLIGIBLE_ALONE = 0.01, 0.5
@@ -38,11 +39,11 @@ def rank(fits: Sequence[FitResult], errors: Mapping[str, Array]) -> list[FitResu
 def are_tied(errors: Array, best: Array) -> bool:
     """Whether a paired, one-sided t test at 95 % fails to show that `errors` are larger."""
     excess, count = errors - best, len(best)
-    if excess.mean() <= (NEGLIGIBLE if count > 1 else NEGLIGIBLE_ALONE):
+    if mean(excess) <= (NEGLIGIBLE if count > 1 else NEGLIGIBLE_ALONE):
         return True
-    if count == 1 or errors.mean() > TIE_RATIO * best.mean():
+    if count == 1 or mean(errors) > TIE_RATIO * mean(best):
         return False
-    return bool(excess.mean() <= stdtrit(count - 1, 0.95) * np.std(excess, ddof=1) / math.sqrt(count))
+    return bool(mean(excess) <= stdtrit(count - 1, 0.95) * np.std(excess, ddof=1) / math.sqrt(count))
 
 
 def recommend(fits: Sequence[FitResult], compositions: int, what: str) -> tuple[str, str]:
