@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -19,6 +20,8 @@ from .water import WATER_CAS
 EXTRAPOLATION_K = 30.0
 # A molar mass rounded to three digits is this close to the exact one.
 MOLAR_MASS_GAP = 0.005
+# Every point of an isotherm asks for the same slopes, so a substance remembers up to this many.
+SLOPES_REMEMBERED = 256
 
 
 @dataclass(frozen=True)
@@ -147,6 +150,20 @@ class Substance:
 
     def slope(self, key: str, temperature_K: float) -> float | None:
         """The temperature derivative of a property, in its unit per kelvin."""
+        known, wanted = self._slopes, (key, temperature_K)
+        try:
+            return known[wanted]
+        except KeyError:
+            if len(known) >= SLOPES_REMEMBERED:
+                known.clear()
+            known[wanted] = slope = self._slope(key, temperature_K)
+            return slope
+
+    @cached_property
+    def _slopes(self) -> dict[tuple[str, float], float | None]:
+        return {}
+
+    def _slope(self, key: str, temperature_K: float) -> float | None:
         below, above = self.get(key, temperature_K - 1), self.get(key, temperature_K + 1)
         if below is None or above is None or above.value == below.value:
             return None

@@ -12,9 +12,9 @@ from ..data.pure_values import REACH_K, SAME_TEMPERATURE_K, PureValue
 from ..equations.base import Array, Number, Numbers, Unusable, weighted_sum, where_to_enter
 from ..equations.flory import anchor_some, flory_excess_volume, reduce_liquids
 from ..equations.polynomials import REDLICH_KISTER_TERMS, series
+from ..fitting.arrays import invert
 from ..fitting.assessment import finite
 from ..fitting.fits import aicc
-from ..fitting.least_squares import invert
 from ..fitting.prepared import PreparedIsotherm
 from .section import Section, composition, quantity, section
 
@@ -41,7 +41,7 @@ def excess_volume_section(isotherm: PreparedIsotherm, ends: list[PureValue]) -> 
     except Unusable as problem:
         return section(TITLE, [str(problem)])
     points, x = [isotherm.points[i] for i in rows], isotherm.x[:, rows]
-    volumes = excess_volume(x, masses, np.array([_moved_density(data, p) for p in points]), pure)
+    volumes = excess_volume(x, masses, _moved_densities(data, points), pure)
     u = np.sqrt(((masses / pure * doubts) ** 2) @ x**2)
     table = [
         {"id": p.id, **composition(p.fractions), "excess_volume_cm3_mol": finite(round(volume, 10), 6)}
@@ -61,10 +61,14 @@ def excess_volume_section(isotherm: PreparedIsotherm, ends: list[PureValue]) -> 
     return section(TITLE, [*remarks, remark], values, table, curves)
 
 
-def _moved_density(data: IsothermData, point: Observation) -> float:
-    found = [s.get("expansion_per_K", data.temperature_K) for s in point.substances]
-    expansion = weighted_sum(point.fractions, [f.value if f else TYPICAL_EXPANSION_PER_K for f in found])
-    return float((point.density_g_cm3 or np.nan) * np.exp(-expansion * (data.temperature_K - point.temperature_K)))
+def _moved_densities(data: IsothermData, points: list[Observation]) -> Array:
+    """Their densities at the isotherm's temperature."""
+    substances = {s.key: s for point in points for s in point.substances}
+    found = {key: s.get("expansion_per_K", data.temperature_K) for key, s in substances.items()}
+    pure = {key: known.value if known else TYPICAL_EXPANSION_PER_K for key, known in found.items()}
+    expansions = np.array([weighted_sum(p.fractions, [pure[s.key] for s in p.substances]) for p in points])
+    warming = data.temperature_K - np.array([p.temperature_K for p in points])
+    return np.array([p.density_g_cm3 for p in points]) * np.exp(-expansions * warming)
 
 
 def _pure_density(data: IsothermData, i: int) -> tuple[float, float, str]:
@@ -77,11 +81,11 @@ def _pure_density(data: IsothermData, i: int) -> tuple[float, float, str]:
         for points in (data.points, (*data.neighbours, *data.pure_points))
     )
     if own:
-        return float(np.mean([_moved_density(data, p) for p in own])), 0.0, ""
+        return float(_moved_densities(data, own).mean()), 0.0, ""
     gap = min((abs(p.temperature_K - here) for p in elsewhere), default=np.inf)
     if gap <= (U_LIBRARY / U_PER_K if library else REACH_K):
         nearest = [p for p in elsewhere if abs(p.temperature_K - here) <= gap + SAME_TEMPERATURE_K]
-        value = float(np.mean([_moved_density(data, p) for p in nearest]))
+        value = float(_moved_densities(data, nearest).mean())
         return value, U_PER_K * max(gap, 1), f"Pure {substance.name}'s density is the source's, from {gap:.3g} K away."
     if library:
         return library.value, U_LIBRARY, f"Pure {substance.name}'s density is from {library.source}."

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..equations.base import Array
+from .arrays import mean
 from .confidence_intervals import ConfidenceIntervals
 from .fits import EquationFit, FormFit, aicc, shortage
 from .results import FitResult, Parameter, Status
-from .samples import mean
 
 # A curve may pass the measured values by this share of σ plus this share of their range.
 OVERSHOOT, OVERSHOOT_OF_RANGE = 0.02, 0.02

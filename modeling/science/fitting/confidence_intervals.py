@@ -8,10 +8,10 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ..equations.base import Array
+from .arrays import invert, mean
+from .descent import NOISE_FREEDOM
 from .fits import FormFit
-from .least_squares import NOISE_FREEDOM, invert
 from .results import Parameter
-from .samples import mean
 
 NORMAL_95 = 1.959964
 

@@ -11,7 +11,8 @@ from functools import cached_property, partial
 import numpy as np
 
 from ..equations.base import Array, Equation, Form, Number, Unknown, Unusable, where_to_enter
-from .least_squares import LeastSquares, Minimum, solve_linear, solve_together, starting_points, with_jacobian
+from .arrays import with_jacobian
+from .least_squares import LeastSquares, Minimum, solve_linear, solve_together, starting_points
 from .prepared import PreparedIsotherm, is_within
 
 # How far a fit may move a prior end, in its standard uncertainties.

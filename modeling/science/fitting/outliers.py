@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..equations.base import Array
+from .arrays import invert, with_jacobian
 from .assessment import shape_flaw
 from .fits import FormFit
-from .least_squares import invert, with_jacobian
 from .prepared import PreparedIsotherm
 
 # The flexible equations whose curves judge the points, whichever equations were asked for.

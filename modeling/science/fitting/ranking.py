@@ -10,8 +10,8 @@ from scipy.special import stdtrit
 
 from ..equations import parse_model
 from ..equations.base import Array
+from .arrays import mean
 from .results import FitResult
-from .samples import mean
 
 # Differences of mean error, in per cent, that mean nothing: in any case, and on one composition alone.
 NEGLIGIBLE, NEGLIGIBLE_ALONE = 0.01, 0.5

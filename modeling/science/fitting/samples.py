@@ -12,11 +12,6 @@ MAX_FOLDS = 60
 SAME_COMPOSITION = 0.01
 
 
-def mean(values: Array) -> float:
-    """Several times as quick as NumPy's own, on a few values."""
-    return float(np.add.reduce(values)) / len(values)
-
-
 class Compositions:
     """Finds the columns of `x` that repeat a composition, without looking at those that are far from it."""
 

@@ -19,7 +19,8 @@ from ..curves import monotone_cubic
 from ..data.pure_values import PureValue
 from ..equations.base import Array
 from ..equations.enrichment import connors_wright, sigmoid
-from ..fitting.least_squares import LeastSquares, solve, with_jacobian
+from ..fitting.arrays import with_jacobian
+from ..fitting.least_squares import LeastSquares, solve
 from .surface_layer import LOGITS, PairPrior, logit
 
 TERMS = 7

@@ -9,6 +9,7 @@ from thermo import unifac
 from measurements.science.substances.library import find_substance
 from measurements.science.substances.substance import Substance
 from modeling.science.comparison import compare, property_values
+from modeling.science.equations import EQUATIONS
 from modeling.science.equations.base import Setting
 from modeling.science.equations.butler import butler, surface_layer
 from modeling.science.equations.unifac import Unifac
@@ -58,6 +59,15 @@ def test_an_ideal_layer_of_equal_areas_has_a_closed_form():
     scale = 1e3 * R * T / area
     sigma, _ = surface_layer(np.log(x), pure, np.full(2, area), T, np.zeros_like)
     assert sigma == pytest.approx(-scale * np.log(x @ np.exp(-pure / scale)))
+
+
+def test_the_slopes_at_held_ends_are_those_of_solving_again():
+    substances, x = tuple(map(find_substance, ("ethanol", "water"))), np.array([[0.01, 0.3], [0.99, 0.7]])
+    setting = Setting(substances, T, (22.0, 72.0), x, ends_are_held=True)
+    (form,), solve = EQUATIONS["butler"].mixture(setting), butler(setting)
+    for moved in ((22.01, 72.0), (22.0, 72.01)):
+        expected = solve(x, moved)[0] - solve(x, (22.0, 72.0))[0]
+        assert form.function(x, moved) - form.function(x, (22.0, 72.0)) == pytest.approx(expected, rel=2e-3)
 
 
 def test_a_comparison_shows_the_surface_richer_in_the_liquid_of_lower_tension(propionic):

@@ -10,6 +10,7 @@ from scipy.optimize import curve_fit
 
 from modeling.science.comparison import compare
 from modeling.science.equations import EQUATIONS
+from modeling.science.fitting import arrays
 from modeling.science.fitting.assessment import assess
 from modeling.science.fitting.fits import fit_equation
 from modeling.science.fitting.prepared import prepare
@@ -75,6 +76,52 @@ def test_repeats_do_not_vouch_for_each_other(benzyl, model):
     )
     doubled = only(replace(benzyl, points=benzyl.points + twins), model)
     assert doubled.cv_aad_percent == approx(only(benzyl, model).cv_aad_percent, rel=2e-3)
+
+
+def test_runs_on_the_same_mixture_count_as_separate_points(propionic):
+    rng = np.random.default_rng(2)
+    runs = tuple(
+        replace(p, id=100 * n + p.id, sigma_mN_m=p.sigma_mN_m + rng.normal(0, 0.5), u_independent_mN_m=0.05 * (1 + n))
+        for p in propionic.points[1:-1]
+        for n in range(1 + p.id % 4)
+    )
+    data = replace(propionic, points=(propionic.points[0], *runs, propionic.points[-1]))
+    (x, y, low, high), u = columns(data), np.array([p.u_independent_mN_m for p in runs])
+
+    def connors_wright(x, a, b):
+        return high - x * (high - low) * (1 + b * (1 - x) / (1 - a * (1 - x)))
+
+    def refit(kept):
+        return curve_fit(connors_wright, x[kept], y[kept], (0.98, 0.9), u[kept])
+
+    values, covariance = refit(x > 0)
+    left_out = np.array([connors_wright(each, *refit(x != each)[0]) for each in x])
+
+    fit = only(data, "connors_wright")
+
+    assert [p.value for p in fit.parameters] == approx(values, rel=1e-5)
+    assert np.array(fit.covariance) == approx(covariance, rel=2e-3)
+    assert fit.cv_aad_percent == approx(100 * np.abs(left_out / y - 1).mean(), rel=1e-3)
+
+
+@pytest.mark.parametrize("points", [slice(None), slice(1, -1)], ids=["measured ends", "prior ends"])
+def test_an_equation_fits_among_the_others_as_it_does_alone(propionic, points):
+    data = replace(propionic, points=propionic.points[points])
+    fits = [fit for fit in compare(data).fits if fit.parameters]
+    assert len(fits) > 8
+    for fit in fits:
+        alone = only(data, fit.model)
+        assert fit.parameters == alone.parameters
+        assert fit.cv_aad_percent == alone.cv_aad_percent
+
+
+@pytest.mark.parametrize("model", ["redlich_kister", "sigmoid", "jouyban_acree"])
+def test_working_in_blocks_changes_nothing(propionic, model, monkeypatch):
+    whole = only(propionic, model)
+    monkeypatch.setattr(arrays, "BLOCK_SIZE", 100)
+    in_blocks = only(propionic, model)
+    assert [p.value for p in in_blocks.parameters] == approx([p.value for p in whole.parameters])
+    assert in_blocks.cv_aad_percent == approx(whole.cv_aad_percent)
 
 
 def test_jouyban_acree_leaves_a_mixture_out_at_every_temperature(benzyl):
