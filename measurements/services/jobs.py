@@ -9,9 +9,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from celery import Task
 from django.conf import settings
 from django.db import InterfaceError, OperationalError, close_old_connections, connection, transaction
 from django.db.models import Case, F, Q, QuerySet, When
@@ -23,6 +22,9 @@ from ..models import DropRun, HasJob, Import, Isotherm
 from ..models.jobs import LEASE, MAX_ATTEMPTS
 from ..science.errors import BadInput
 from .writing import in_chunks
+
+if TYPE_CHECKING:
+    from celery import Task
 
 logger = logging.getLogger(__name__)
 Job = TypeVar("Job", bound=HasJob)

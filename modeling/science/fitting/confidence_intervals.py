@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy.special import stdtrit
+
+from measurements.science.student import student_t
 
 from ..equations.base import Array
 from .arrays import invert, mean
@@ -39,7 +40,7 @@ class ConfidenceIntervals:
             self.spent = min(len(self.at) - float(np.trace(inverse @ precision)), len(weights))
             freedom = len(weights) - self.spent + NOISE_FREEDOM
         self.noise = squares / freedom if freedom > 0 else math.nan
-        self.coverage = float(stdtrit(freedom, 0.975)) if freedom > 0 else math.nan
+        self.coverage = student_t(freedom, 0.975)
         if fit.isotherm.weighted and not self.noise >= 1:
             self.coverage = float(np.fmax(NORMAL_95, self.coverage * math.sqrt(self.noise)))
             self.noise = 1.0

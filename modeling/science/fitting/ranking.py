@@ -6,7 +6,8 @@ import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from scipy.special import stdtrit
+
+from measurements.science.student import student_t
 
 from ..equations import parse_model
 from ..equations.base import Array
@@ -43,7 +44,7 @@ def are_tied(errors: Array, best: Array) -> bool:
         return True
     if count == 1 or mean(errors) > TIE_RATIO * mean(best):
         return False
-    return bool(mean(excess) <= stdtrit(count - 1, 0.95) * np.std(excess, ddof=1) / math.sqrt(count))
+    return bool(mean(excess) <= student_t(count - 1, 0.95) * np.std(excess, ddof=1) / math.sqrt(count))
 
 
 def recommend(fits: Sequence[FitResult], compositions: int, what: str) -> tuple[str, str]:
