@@ -16,9 +16,12 @@ LOOK_EVERY_S = 3.0
 # Tidying holds up every thread for about a tenth of a second. So it waits for a quiet moment, and for a gain.
 QUIET_SHARE = 0.05
 WORTH_TIDYING_BYTES = 5_000_000
+# The setting M_ARENA_MAX of GNU's C library. Each thread would get its own heap, though only one runs Python at a time.
+MOST_HEAPS = -8
 
 
 def stay_small() -> None:
+    _ask_the_c_library("mallopt", MOST_HEAPS, 1)
     use_second_processes()
     threading.Thread(target=_tidy_after_work, daemon=True).start()
 
@@ -37,5 +40,10 @@ def _tidy_after_work() -> None:
 def give_back_memory() -> None:
     """Free the garbage. GNU's C library keeps what is freed for itself, unless it is asked to return it."""
     gc.collect()
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
+    _ask_the_c_library("malloc_trim", 0)
+
+
+def _ask_the_c_library(name: str, *arguments: int) -> None:
+    """Other systems have no such function, and no need of it."""
+    if sys.platform == "linux" and (function := getattr(ctypes.CDLL(None), name, None)):
+        function(*arguments)
