@@ -1,3 +1,4 @@
+import os
 import sys
 from pathlib import Path
 
@@ -5,6 +6,8 @@ import pytest
 from django.core.cache import cache
 from hypothesis import settings
 from rest_framework.test import APIClient
+
+from tests.homes import Homes
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -20,6 +23,14 @@ def shared():
     if not folder.is_dir():
         pytest.skip("needs the corpus and the ThermoML files in ../shared")
     return folder
+
+
+@pytest.fixture(scope="session")
+def homes(tmp_path_factory):
+    own = tmp_path_factory.getbasetemp()
+    of_the_run = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+    (store := of_the_run / "homes").mkdir(exist_ok=True)
+    return Homes(store)
 
 
 @pytest.fixture(autouse=True)

@@ -1,10 +1,14 @@
 """The product's settings, on a throwaway folder. DATABASE_URL still chooses the database."""
 
 import atexit
+import gc
 import os
 import shutil
 import tempfile
 
+from labsite.cli import OBJECTS_BETWEEN_COLLECTIONS
+
+gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
 os.environ["STALAGMA_HOME"] = tempfile.mkdtemp(prefix="stalagma-tests-")
 os.environ["STALAGMA_TIME_ZONE"] = "Europe/Berlin"
 os.environ.pop("REDIS_URL", None)

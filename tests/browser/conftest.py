@@ -1,30 +1,50 @@
 import os
 import shutil
+from contextlib import ExitStack, contextmanager
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from benchmarks.server import PASSWORD, Server
 
-expect.set_options(timeout=30_000)
+# Only a failing test waits this long. On a busy machine, a sound step can take half a minute.
+PATIENCE_MS = 90_000
+DESK = {"width": 1440, "height": 900}
+# A test's page is closed before its optimised scripts have repaid their compiling.
+CHROMIUM_FLAGS = ["--js-flags=--max-opt=1"]
+
+expect.set_options(timeout=PATIENCE_MS)
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    if (program := next(filter(None, map(shutil.which, names)), None)) is None:
+        pytest.skip("needs Chromium on the PATH, or named in CHROMIUM")
+    return program
 
 
 @pytest.fixture(scope="module")
-def server(browser, tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("home"), "--demo") as running:
+def server(chromium, homes, tmp_path_factory):
+    with Server(homes.with_demo(tmp_path_factory.mktemp("home"))) as running:
         yield running
 
 
 @pytest.fixture(scope="module")
-def browser():
-    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
-    if (program := next(filter(None, map(shutil.which, names)), None)) is None:
-        pytest.skip("needs Chromium on the PATH, or named in CHROMIUM")
+def window(chromium, server, tmp_path_factory):
+    """A file's tests share it, since a new window takes two seconds and must load every script again.
+
+    It cannot last longer: while Playwright runs, Django refuses to use a database in the same thread.
+    """
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
+        profile, how = tmp_path_factory.mktemp("profile"), {"executable_path": chromium, "args": CHROMIUM_FLAGS}
+        window = playwright.chromium.launch_persistent_context(profile, base_url=server.url, viewport=DESK, **how)
+        window.set_default_timeout(PATIENCE_MS)
+        yield window
+        window.close()
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def log_in():
     def fill_in(page):
         page.fill("[name=username]", "admin")
@@ -35,18 +55,52 @@ def log_in():
     return fill_in
 
 
-@pytest.fixture
-def page(browser, server, log_in):
+@pytest.fixture(scope="module")
+def login_cookies(window, log_in):
+    page = window.pages[0]
+    page.goto("/")
+    log_in(page)
+    page.goto("about:blank")
+    return window.cookies()
+
+
+@contextmanager
+def watched_page(window, server, cookies):
     """Logged in. The test fails on any console error, dialog, or request to another host."""
-    context = browser.new_context(base_url=server.url, viewport={"width": 1440, "height": 900})
-    page = context.new_page()
+    window.add_cookies(cookies)
+    page = window.new_page()
     page.faults = faults = []
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
     page.on("request", lambda r: r.url.startswith((server.url, "data:", "blob:")) or faults.append(r.url))
-    page.goto("/")
-    log_in(page)
     yield page
-    context.close()
+    page.close()
     assert faults == []
+
+
+@pytest.fixture
+def page(window, server, login_cookies):
+    """An empty tab. Nothing that an earlier test left in the window is there, but for cached files."""
+    first, *left_open = window.pages
+    for tab in left_open:
+        tab.close()
+    window.set_offline(False)
+    stored = {"origin": server.url, "storageTypes": "cookies,local_storage"}
+    window.new_cdp_session(first).send("Storage.clearDataForOrigin", stored)
+    with watched_page(window, server, login_cookies) as page:
+        yield page
+
+
+@pytest.fixture
+def other_device(window, server, login_cookies):
+    """Gives a page in a window of its own, which has its own storage and clock. Keywords are Playwright's."""
+
+    def open_page(**device):
+        other = window.browser.new_context(base_url=server.url, **{"viewport": DESK} | device)
+        other.set_default_timeout(PATIENCE_MS)
+        opened.callback(other.close)
+        return opened.enter_context(watched_page(other, server, login_cookies))
+
+    with ExitStack() as opened:
+        yield open_page

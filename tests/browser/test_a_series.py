@@ -37,19 +37,13 @@ def with_sample_g(density):
 
 
 @pytest.fixture
-def phone(browser, server, log_in):
-    context = browser.new_context(base_url=server.url, viewport=PHONE, is_mobile=True, has_touch=True)
-    page, faults = context.new_page(), []
-    page.on("pageerror", lambda error: faults.append(str(error)))
-    page.goto("/")
-    log_in(page)
-    yield page
-    context.close()
-    assert faults == []
+def phone(other_device):
+    return other_device(viewport=PHONE, is_mobile=True, has_touch=True)
 
 
-def test_a_series_from_the_first_drop_to_the_next_temperature(page, phone, server, tmp_path):
+def test_a_series_from_the_first_drop_to_the_next_temperature(page, phone, server):
     samples = rows_of(RUNS.read_text())
+    page.goto("/")
     page.get_by_role("link", name="Open the bench sheet").click()
     page.wait_for_selector("#sheet:not([inert])")
     page.get_by_label("Densities are").select_option("pycnometer")
@@ -66,7 +60,6 @@ def test_a_series_from_the_first_drop_to_the_next_temperature(page, phone, serve
     expect(page.locator("#curve .point")).to_have_count(5)
     expect(page.locator("#curve .band")).to_be_visible()
     expect(page.locator(".result").nth(4)).to_contain_text("Expected")
-    page.screenshot(path=tmp_path / "typed.png", full_page=True)
     shown = [float(text.split()[0]) for text in page.locator(".result strong").all_text_contents()[:5]]
     assert shown == pytest.approx(SIGMAS[:5], abs=0.0051)
 
@@ -75,7 +68,6 @@ def test_a_series_from_the_first_drop_to_the_next_temperature(page, phone, serve
     assert "replaces what is in 4 boxes" in page.faults.pop()
     box(page, "Row 2 pycnometer").fill(with_sample_g(1.048))
     expect(page.locator("#rows")).to_contain_text("above the expected")
-    page.screenshot(path=tmp_path / "slip.png", full_page=True)
     box(page, "Row 2 pycnometer").fill(cells[1][1])
     press(page, "Add a reading")
     box(page, "Row 2 reading 5").fill("200")
@@ -97,22 +89,19 @@ def test_a_series_from_the_first_drop_to_the_next_temperature(page, phone, serve
     expect(page.locator("#kept")).to_have_text("The sheet is kept on the server.")
 
     # The phone finds the series on the home page, and shows one sample with all that counting needs.
-    phone.reload()
-    phone.screenshot(path=tmp_path / "phone-home.png")
+    phone.goto("/")
     phone.locator("#all-series").get_by_role("link", name="Monday").click()
     expect(phone.locator("#sample-number")).to_have_text("Sample 6 of 6")
     expect(phone.locator("#rows tbody:visible")).to_have_count(1)
     box(phone, "Row 6 pycnometer").fill(cells[5][1])
     box(phone, "Row 6 reading 1").fill(cells[5][2])
     box(phone, "Row 6 reading 2").fill("220")
-    phone.screenshot(path=tmp_path / "phone-sample.png")
     press(phone, "Count drops")
     for _ in range(3):
         phone.locator("#tap").tap()
     expect(phone.locator("#tally")).to_have_text("3")
     sample = phone.locator("#rows .current")
     expect(sample).to_contain_text("readings differ")
-    phone.screenshot(path=tmp_path / "phone-counter.png")
     for part in (phone.locator("#tap"), sample.locator(".result strong"), sample.locator(".st-note").first):
         expect(part).to_be_in_viewport(ratio=1)
     first_note = sample.locator(".st-note").first.bounding_box()
@@ -142,7 +131,6 @@ def test_a_series_from_the_first_drop_to_the_next_temperature(page, phone, serve
     expect(box(page, "Row 1 label")).to_have_value("CT-01")
     expect(box(page, "Row 1 reading 1")).to_have_value("254")
     expect(box(page, "Row 1 reading 1")).to_be_editable()
-    page.screenshot(path=tmp_path / "sheet.png", full_page=True)
 
     # The next temperature has the same samples. Its drops are weighed by difference.
     with page.expect_navigation():
@@ -160,14 +148,11 @@ def test_a_series_from_the_first_drop_to_the_next_temperature(page, phone, serve
     expect(page.locator("#status")).to_have_text("Saved 1 run.")
     (warmer,) = server.call(f"/api/v1/runs/?series={series['id'] + 1}")["results"]
     assert [reading["mass_g"] for reading in warmer["readings"]] == [0.481, 0.481]
-    page.screenshot(path=tmp_path / "difference.png", full_page=True)
 
     page.goto(f"/admin/measurements/series/{series['id']}/change/")
-    page.screenshot(path=tmp_path / "series.png", full_page=True)
     page.get_by_role("link", name=re.compile("Compare .* for this series")).click()
     expect(page.locator("#points tbody tr")).to_have_count(6)
     expect(page.locator("[data-name=sigma] .yerror")).to_have_count(6)
-    page.screenshot(path=tmp_path / "alone.png")
 
     # A manager keeps its project out of the group's results, and it can still be compared alone.
     project = server.call("/api/v1/projects/", {"name": "Class"})
@@ -176,7 +161,6 @@ def test_a_series_from_the_first_drop_to_the_next_temperature(page, phone, serve
     page.locator("[name=pooled]").uncheck()
     press(page, "Save")
     expect(page.locator("#content")).to_contain_text("This project is kept out")
-    page.screenshot(path=tmp_path / "project.png")
     page.get_by_role("link", name="cyclopentane + toluene", exact=True).click()
     expect(page.locator("#points tbody tr")).to_have_count(6)
     page.faults[:] = [fault for fault in page.faults if not re.search("ERR_FAILED|ERR_INTERNET_DISCONNECTED", fault)]
@@ -205,6 +189,7 @@ def test_a_sheet_that_the_first_release_left_half_typed_goes_on_as_a_series(page
     old = {"key": "a" * 32, "instrument": "", "volume": "5", "temperature": "25", "weighed": False, "drops_weighed": ""}
     old |= {"basis": "mole_fraction", "liquids": ["decane", "p-xylene"], "stored_water": "", "water_temperature": ""}
     old |= {"water": cells(*WATER), "rows": rows, "counting": {"path": "rows.1.readings.0.text", "taps": [1, 2, 3]}}
+    page.goto("/")
     page.evaluate("text => localStorage.setItem('stalagma.sheet.1', text)", json.dumps(old))
     page.goto("/admin/bench/")
     expect(page.locator("#tally")).to_have_text("3")

@@ -17,6 +17,7 @@ def type_in(page, *texts):
 
 
 def start_sheet(page, first, second):
+    page.goto("/")
     page.get_by_role("link", name="Open the bench sheet").click()
     page.wait_for_selector("#sheet:not([inert])")
     page.get_by_label("Instrument").select_option("")
@@ -110,7 +111,8 @@ def test_a_weighings_own_count_is_shown_and_can_be_forgotten(page):
     expect(page.locator("#rows")).not_to_contain_text("that were counted")
 
 
-def test_the_drop_counter_and_the_recipe(page):
+def test_the_drop_counter_and_the_recipe(other_device):
+    page = other_device()  # Its clock is stopped for good.
     start_sheet(page, "ethanol", "water")
     page.get_by_label("Row 1 reading 1").focus()
     page.clock.install()
@@ -148,6 +150,7 @@ def test_the_suggested_mixture_opens_on_the_bench_sheet_with_its_recipe(page, se
 def test_upload_preview_commit(page, tmp_path):
     file = tmp_path / "old runs.csv"
     file.write_text(RUNS.read_text().replace("toluene", "xylene"))
+    page.goto("/")
     page.get_by_role("link", name="Upload a file").click()
     page.set_input_files("#file", file)
     page.get_by_role("button", name="Preview").click()

@@ -14,7 +14,7 @@ pytestmark = pytest.mark.browser
 
 
 def downloaded(page, control, folder):
-    with page.expect_download(timeout=120_000) as started:
+    with page.expect_download() as started:
         control.click()
     started.value.save_as(path := folder / started.value.suggested_filename)
     return path
@@ -36,7 +36,7 @@ def test_one_click_gives_the_pack_and_the_page_changes_it(page, server, tmp_path
     page.get_by_label("Temperature").select_option("C")
     page.get_by_label("Horizontal axis").fill("benzyl alcohol, % by mass")
     page.get_by_label("Frumkin").check()
-    page.get_by_role("button", name="Download for Excel").click(timeout=120_000)
+    page.get_by_role("button", name="Download for Excel").click()
     expect(page.get_by_role("alert")).to_contain_text("Frumkin cannot be used")
     page.get_by_label("Frumkin").uncheck()
     page.get_by_label("McAllister three-body").check()

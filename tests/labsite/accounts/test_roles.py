@@ -54,7 +54,7 @@ def api_routes():
         yield from (("PATCH", f"{kind}/{{{kind}}}/", {}, who), ("GET", f"{kind}/{{{kind}}}/history/", None, READERS))
     for path in ("equations/", "league/", "export/", "liquids/{liquids}/properties/?temperature_K=300"):
         yield "GET", path, None, READERS
-    yield "GET", "report/?system={systems}&format=latex", None, READERS
+    yield "GET", "report/?system={systems}&format=xlsx", None, READERS
     yield from [
         ("POST", "runs/", run_request(), WRITERS),
         ("POST", "runs/batch/", {"runs": [run_request()]}, WRITERS),

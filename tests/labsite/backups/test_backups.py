@@ -7,14 +7,9 @@ from contextlib import closing
 import pytest
 
 from benchmarks.resilience import write_runs
-from benchmarks.server import Installation, Server, environment
+from benchmarks.server import Server
+from tests.homes import installation
 from tests.labsite.released import BACKUPS, CHECK, EXPECTED
-
-
-def installation(home, **extra):
-    site = Installation()
-    site.env = environment(home, **extra)
-    return site
 
 
 def tables(file):
@@ -23,15 +18,12 @@ def tables(file):
 
 
 @pytest.mark.parametrize("backup", BACKUPS, ids=lambda file: file.stem)
-def test_the_backup_of_each_release_opens_whole(backup, tmp_path):
-    site = installation(tmp_path)
-    done = site.command("restore", backup)
-    assert done.returncode == 0, done.stderr
-    assert site.python(CHECK) == EXPECTED
+def test_the_backup_of_each_release_opens_whole(backup, homes, tmp_path):
+    assert installation(homes.restored(backup, tmp_path)).python(CHECK) == EXPECTED
 
 
-def test_a_backup_made_during_writes_is_consistent_and_restores_exactly(tmp_path):
-    with Server(tmp_path / "home") as server, ThreadPoolExecutor(1) as pool:
+def test_a_backup_made_during_writes_is_consistent_and_restores_exactly(homes, tmp_path):
+    with Server(homes.set_up(tmp_path / "home")) as server, ThreadPoolExecutor(1) as pool:
         made = pool.submit(write_runs, server, 150, [lambda: server.command("backup", tmp_path / "one.zip")])
         assert len(made.result()) == 150
         assert "already running" in server.command("restore", tmp_path / "one.zip", "--overwrite").stderr
@@ -52,9 +44,8 @@ def test_a_backup_made_during_writes_is_consistent_and_restores_exactly(tmp_path
     assert different <= {"tables/measurements_droprun.jsonl", "tables/measurements_isotherm.jsonl"}
 
 
-def test_restore_verifies_first_and_overwrites_only_when_asked(tmp_path):
-    site = installation(tmp_path / "home")
-    site.command("setup")
+def test_restore_verifies_first_and_overwrites_only_when_asked(homes, tmp_path):
+    site = installation(homes.set_up(tmp_path / "home"))
 
     def changed(name, change):
         with zipfile.ZipFile(BACKUPS[-1]) as whole, zipfile.ZipFile(tmp_path / "bad.zip", "w") as copy:
@@ -84,9 +75,8 @@ def test_restore_verifies_first_and_overwrites_only_when_asked(tmp_path):
     assert site.python(CHECK) == EXPECTED
 
 
-def test_an_older_schema_is_backed_up_before_migrating_and_scheduled_backups_are_thinned(tmp_path):
-    site = installation(tmp_path / "home", STALAGMA_BACKUPS_KEPT="2")
-    site.command("restore", BACKUPS[-1])
+def test_an_older_schema_is_backed_up_before_migrating_and_scheduled_backups_are_thinned(homes, tmp_path):
+    site = installation(homes.restored(BACKUPS[-1], tmp_path / "home"), STALAGMA_BACKUPS_KEPT="2")
     site.command("migrate", "labsite", "zero").check_returncode()
     assert "Backed up to" in site.command("setup").stderr
     site.python("from labsite.tasks import scheduled_backup\nfor _ in range(3): scheduled_backup()")

@@ -15,7 +15,7 @@ from django.db.migrations.recorder import MigrationRecorder
 
 from labsite.serving import health, in_use
 from measurements.services import notices
-from tests.labsite.backups.test_backups import installation
+from tests.homes import installation
 from tests.labsite.released import BACKUPS, CHECK, EXPECTED
 
 # The data folder of the same installation as the backup, after `stalagma serve` of that release had run on it.
@@ -56,9 +56,8 @@ def test_the_released_folder_opens_whole_and_keeps_its_edited_schedule(released_
     assert released_folder.python(A_YEAR_LATER) == [edited, 0, "12"]
 
 
-def test_the_schedule_in_the_released_backup_fires(tmp_path):
-    site = installation(tmp_path)
-    site.command("restore", BACKUPS[0]).check_returncode()
+def test_the_schedule_in_the_released_backup_fires(homes, tmp_path):
+    site = installation(homes.restored(BACKUPS[0], tmp_path))
     assert site.python(A_YEAR_LATER) == [FIRED, 0, "3"]
 
 

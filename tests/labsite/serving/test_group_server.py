@@ -1,6 +1,7 @@
 """The commands of docker-compose.yml, on a real PostgreSQL and Redis. The benchmarks do the same at full size."""
 
 import json
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -12,7 +13,7 @@ from benchmarks.server import wait_for
 from benchmarks.stack import Stack, can_run
 from tests.labsite.released import BACKUPS, CHECK, EXPECTED
 
-needs_services = pytest.mark.skipif(not can_run(), reason="needs the programs of PostgreSQL and Redis")
+pytestmark = pytest.mark.skipif(not can_run(), reason="needs the programs of PostgreSQL and Redis")
 
 
 @pytest.fixture(scope="module")
@@ -21,7 +22,6 @@ def stack():
         yield running
 
 
-@needs_services
 def test_killing_the_worker_redis_and_the_database_loses_nothing(stack):
     found = resilience.group_server_under_fire(stack, 120)
     assert found == {"stored": 120, "lost": 0, "isotherms": 12, "wrong": []}
@@ -32,7 +32,6 @@ def test_killing_the_worker_redis_and_the_database_loses_nothing(stack):
     assert report.items() >= well.items()
 
 
-@needs_services
 def test_schemathesis_finds_no_server_error_and_no_mismatch(stack, tmp_path):
     checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"{stack.url}/api/schema/", "--checks", checks]
@@ -41,27 +40,28 @@ def test_schemathesis_finds_no_server_error_and_no_mismatch(stack, tmp_path):
     assert done.returncode == 0, done.stdout[-6000:]
 
 
-@needs_services
-def test_nothing_migrates_or_restores_under_a_web_server_that_runs_alone():
-    with Stack("postgres", "redis", "setup", "web") as site:
-        undo = "from django.db.migrations.executor import *; from django.db import connection as c"
-        site.python(f"{undo}; MigrationExecutor(c).migrate([('labsite', '0001_initial')])")
-        for done in (site.command("setup"), site.command("restore", BACKUPS[-1], "--overwrite")):
-            assert done.returncode == 1 and "has the database open" in done.stderr
-        site.stop("web")
-        assert "Backed up to" in site.command("setup").stderr
+@pytest.fixture
+def stopped(stack):
+    """Only PostgreSQL and Redis run. The rest is not started again, so the tests that use this come last."""
+    for name in {"web", "worker", "beat"} & set(stack.processes):
+        stack.stop(name, signal.SIGTERM)
+    return stack
 
 
-@needs_services
-def test_a_sqlite_backup_moves_up_to_postgresql_and_only_when_asked():
-    with Stack("postgres", "redis", "setup") as fresh:
-        assert "--overwrite" in fresh.command("restore", BACKUPS[-1]).stderr
-        done = fresh.command("restore", BACKUPS[-1], "--overwrite")
-        assert done.returncode == 0, done.stderr
-        assert fresh.command("backup", again := fresh.folder / "again.zip").returncode == 0
-        assert fresh.command("restore", again, "--overwrite").returncode == 0
-        assert fresh.python(CHECK) == EXPECTED
+def test_a_sqlite_backup_moves_up_to_postgresql_and_only_when_asked(stopped):
+    assert "--overwrite" in stopped.command("restore", BACKUPS[-1]).stderr
+    done = stopped.command("restore", BACKUPS[-1], "--overwrite")
+    assert done.returncode == 0, done.stderr
+    assert stopped.command("backup", again := stopped.folder / "again.zip").returncode == 0
+    assert stopped.command("restore", again, "--overwrite").returncode == 0
+    assert stopped.python(CHECK) == EXPECTED
 
 
-def test_killing_all_of_serve_loses_nothing(tmp_path):
-    assert resilience.embedded_under_fire(tmp_path, 120) == {"stored": 120, "lost": 0, "isotherms": 12, "wrong": []}
+def test_nothing_migrates_or_restores_under_a_web_server_that_runs_alone(stopped):
+    stopped.start("web")
+    undo = "from django.db.migrations.executor import *; from django.db import connection as c"
+    stopped.python(f"{undo}; MigrationExecutor(c).migrate([('labsite', '0001_initial')])")
+    for done in (stopped.command("setup"), stopped.command("restore", BACKUPS[-1], "--overwrite")):
+        assert done.returncode == 1 and "has the database open" in done.stderr
+    stopped.stop("web")
+    assert "Backed up to" in stopped.command("setup").stderr

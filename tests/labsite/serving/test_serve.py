@@ -9,13 +9,14 @@ from contextlib import closing
 import psutil
 import pytest
 
+from benchmarks import resilience
 from benchmarks.server import Server, wait_for
 from tests.lab import HADKAR, run_request
 
 
 @pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("home")) as running:
+def server(homes, tmp_path_factory):
+    with Server(homes.set_up(tmp_path_factory.mktemp("home"))) as running:
         yield running
 
 
@@ -81,3 +82,8 @@ def test_restarts_keep_the_key_and_the_demo_and_no_signal_leaves_a_child(tmp_pat
         )
     key = seen[0][2]
     assert len(key) > 50 and seen == [(True, 203, key), (False, 203, key), (False, 203, key)]
+
+
+def test_killing_all_of_serve_loses_nothing(homes, tmp_path):
+    found = resilience.embedded_under_fire(homes.set_up(tmp_path), 120)
+    assert found == {"stored": 120, "lost": 0, "isotherms": 12, "wrong": []}
