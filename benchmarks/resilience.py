@@ -103,6 +103,7 @@ def group_server_under_fire(stack: Stack, count: int) -> dict[str, Any]:
 
         return fault
 
+    stack.use_token()
     acknowledged = write_runs(stack, count, [restart(name) for name in ("worker", "redis", "postgres", "worker")])
     wait_for(lambda: stack.restart_the_dead() or stack.call("/healthz")["owed"] == 0, 600, pause=0.5)  # type: ignore[func-returns-value]
     return outcome(stack, acknowledged)
@@ -119,6 +120,7 @@ def embedded_under_fire(home: Path, count: int) -> dict[str, Any]:
         servers.append(Server(home, "--port", site.url.rpartition(":")[2]))
 
     try:
+        site.use_token()
         acknowledged = write_runs(site, count, [kill_everything] * 2)
         site.settle(600)
         return outcome(site, acknowledged)

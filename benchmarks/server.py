@@ -63,6 +63,13 @@ class Installation:
         visitor.post(page, {"username": "admin", "password": PASSWORD, "csrfmiddlewaretoken": token}).raise_for_status()
         return visitor
 
+    def use_token(self) -> None:
+        """For many clients at once. With a password, each would make a new server spend a third of a second on it."""
+        with self.browser() as visitor:
+            form = {"name": "Clients", "csrfmiddlewaretoken": visitor.cookies["csrftoken"]}
+            page = visitor.post(f"{self.url}/admin/tokens/", form).text
+        self.authorization = "Bearer " + re.findall(r"stalagma_[\w-]{43}", page)[0]
+
     def command(self, *arguments: object) -> subprocess.CompletedProcess[str]:
         return subprocess.run([*self.program, *map(str, arguments)], env=self.env, capture_output=True, text=True)
 

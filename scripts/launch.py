@@ -83,7 +83,9 @@ def main(task: str = "", *flags: str) -> None:
         os.chdir(ROOT)
         if WINDOWS:  # The tests' own files are in UTF-8, which is not the default there.
             os.environ["PYTHONUTF8"] = "1"
-        hand_over("-m", "pytest", *flags)
+        # The tests start Python a hundred times. Without bytecode, each start would compile the project again.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        hand_over("-m", "pytest", "-n", "auto", *flags)  # tests/conftest.py chooses the number.
     else:
         sys.exit(USAGE)
 

@@ -8,7 +8,10 @@ import tempfile
 
 from labsite.cli import OBJECTS_BETWEEN_COLLECTIONS
 
+# As the `stalagma` command does.
 gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 os.environ["STALAGMA_HOME"] = tempfile.mkdtemp(prefix="stalagma-tests-")
 os.environ["STALAGMA_TIME_ZONE"] = "Europe/Berlin"
 os.environ.pop("REDIS_URL", None)

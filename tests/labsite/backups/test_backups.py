@@ -24,6 +24,7 @@ def test_the_backup_of_each_release_opens_whole(backup, homes, tmp_path):
 
 def test_a_backup_made_during_writes_is_consistent_and_restores_exactly(homes, tmp_path):
     with Server(homes.set_up(tmp_path / "home")) as server, ThreadPoolExecutor(1) as pool:
+        server.use_token()
         made = pool.submit(write_runs, server, 150, [lambda: server.command("backup", tmp_path / "one.zip")])
         assert len(made.result()) == 150
         assert "already running" in server.command("restore", tmp_path / "one.zip", "--overwrite").stderr

@@ -1,6 +1,7 @@
 """The scripts that install and start, the supervisor's pipe, and what Compose passes on."""
 
 import importlib.util
+import os
 import re
 import subprocess
 import sys
@@ -39,6 +40,7 @@ def launch(tmp_path, monkeypatch):
     module.subprocess = mock.Mock(**{"run.return_value.returncode": 0})
     module.hand_over = mock.Mock()
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(os, "environ", os.environ.copy())
     return module
 
 
@@ -52,7 +54,7 @@ def test_the_scripts_install_once_and_again_when_the_pins_change(launch):
     assert installed_by(launch, "serve", "--demo") == ["requirements.lock"]
     launch.hand_over.assert_called_once_with(str(launch.ROOT / "manage.py"), "serve", "--demo")
     assert installed_by(launch, "test", "-k", "a or b") == ["requirements-dev.lock"]
-    launch.hand_over.assert_called_with("-m", "pytest", "-k", "a or b")
+    launch.hand_over.assert_called_with("-m", "pytest", "-n", "auto", "-k", "a or b")
     assert installed_by(launch, "setup", "--dev") == []
     (launch.ROOT / "requirements.lock").write_text("six==1.17.0")
     assert installed_by(launch, "serve") == ["requirements.lock"]
