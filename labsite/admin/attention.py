@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import reduce
-from operator import or_
 
 from django.db.models import Exists, OuterRef, Q
 
 from measurements.admin.base import page_of
 from measurements.models import DropRun, Import, Instrument, Isotherm, Measurement, Source
 from measurements.science.flags import FLAG_LABELS
+from measurements.services.querying.narrowing import flagged, ids_of
 from measurements.services.rights import User, is_manager
 from measurements.services.water_control import drift_of, in_order
 from modeling.models import Comparison
@@ -51,11 +50,11 @@ def _failed(user: User) -> Iterator[Matter]:
 
 def _doubtful_runs(user: User) -> Iterator[Matter]:
     """Correcting, excluding or approving a run settles it."""
-    warned = reduce(or_, (Q(measurement__flag_codes__contains=f" {code} ") for code in _WARNING_FLAGS))
     open_runs = DropRun.objects.filter(
         _theirs(user), approved_at=None, excluded_reason="", source__kind=Source.Kind.OWN
     )
-    runs = open_runs.filter(warned, measurement__flag_codes__gt="").select_related("measurement")
+    doubtful = ids_of(flagged(_WARNING_FLAGS))
+    runs = open_runs.filter(measurement__in=doubtful).select_related("measurement")
     for run in runs[:MOST_OF_A_KIND]:
         warnings = [flag["message"] for flag in run.measurement.flags if flag["code"] in _WARNING_FLAGS]
         yield Matter(str(run), page_of(run), warnings[0])

@@ -12,10 +12,9 @@ from django.http import HttpRequest, HttpResponse
 from measurements.admin.base import show
 from measurements.models import DropRun, Liquid, System
 from measurements.services.querying.filters import liquid_id
+from measurements.services.querying.narrowing import ids_of
 
 SHOWN = 25
-# Part of a label finds only so many of the latest runs, which keeps the search quick. A whole label finds any.
-LATEST_RUNS = 10_000
 
 
 def _liquids(text: str) -> list[int]:
@@ -38,15 +37,16 @@ def search_page(request: HttpRequest) -> HttpResponse:
         for ids in found:
             systems = systems.filter(pk__in=System.liquids.through.objects.filter(liquid__in=ids).values("system"))
         number = re.fullmatch(r"(?:run )?(\d{1,9})", text, re.IGNORECASE)
-        latest = DropRun.objects.values_list("pk", flat=True)[LATEST_RUNS : LATEST_RUNS + 1].first() or 0
-        alike = Q(label__icontains=text, pk__gt=latest) | Q(label=text) | Q(pk=int(number[1]) if number else 0)
-        runs = DropRun.objects.filter(alike)
+        labelled = ids_of(DropRun.objects.filter(label__icontains=text))
+        runs = DropRun.objects.filter(Q(pk__in=labelled) | Q(pk=int(number[1]) if number else 0))
+        exact = DropRun.objects.filter(label=text).values_list("pk", flat=True)[:SHOWN]
+        shown = list(dict.fromkeys([*exact, *runs.values_list("pk", flat=True)[:SHOWN]]))[:SHOWN]
         ids = [pk for each in found for pk in each]
         liquids = sorted(Liquid.objects.filter(pk__in=ids).only("name", "cas"), key=lambda liquid: ids.index(liquid.pk))
         context |= {
             "liquids": liquids[:SHOWN],
             "systems": systems[:SHOWN],
-            "runs": runs.select_related("mixture__system", "measurement", "source")[:SHOWN],
+            "runs": DropRun.objects.filter(pk__in=shown).select_related("mixture__system", "measurement", "source"),
             "shown": SHOWN,
         }
     return show(request, "search", "Search", **context)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 from django.contrib import admin
@@ -16,7 +17,8 @@ from unfold.admin import ModelAdmin
 from unfold.views import ChangeList
 from unfold.widgets import UnfoldAdminTextareaWidget, UnfoldAdminTextInputWidget
 
-from ..services.querying.paging import CappedPaginator
+from ..services.querying.narrowing import with_words
+from ..services.querying.paging import CappedPaginator, rows_between
 from ..services.rights import why_not
 from ..services.versions import differences, version_of
 from .fields import NumberField
@@ -36,6 +38,17 @@ class _List(ChangeList):
     def get_results(self, request: HttpRequest) -> None:
         super().get_results(request)
         self.full_result_count = self.result_count  # The heading would repeat the count, without saying it is capped.
+        if not (self.show_all and self.can_show_all):
+            start = (self.page_num - 1) * self.list_per_page if self.multi_page else 0
+            self.result_list = rows_between(self.queryset, start, start + self.list_per_page)
+
+
+class SearchesByWords:
+    """For the lists of runs, measurements and comparisons. A phrase in quotes is one word."""
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> Any:
+        words = (quoted or word for quoted, word in re.findall(r'"([^"]+)"|(\S+)', search_term))
+        return with_words(queryset, words), False
 
 
 class ReadOnlyAdmin(ModelAdmin):

@@ -20,7 +20,7 @@ from ..services.runs import approve_run
 from ..services.versions import reading_text
 from . import forms
 from .base import ServiceAdmin, page_of
-from .list_filters import ByDay, ByExclusion, ByFlag, ByOperator, ByPerson, InUnit, by_liquid, by_temperature
+from .list_filters import ByDay, ByExclusion, ByFlag, ByLiquid, ByOperator, ByPerson, InUnit, by_temperature
 from .results import ResultAdmin, flag_labels
 from .upkeep import DeletableIfUnused
 
@@ -105,7 +105,7 @@ class RunAdmin(BenchAdmin, ResultAdmin):
     list_display = ["name", "system", "composition", "temperature", "sigma", "remarks", "measured_at", "operator"]
     list_select_related = ["mixture__system", "measurement", "source"]
     list_filter = [
-        by_liquid("mixture__system"),
+        ByLiquid,
         by_temperature("temperature_K"),
         ByPerson,
         ByOperator,

@@ -19,6 +19,7 @@ from ..science.errors import BadInput
 from ..science.flags import FLAG_LABELS
 from ..services.catalogue import Catalogue
 from ..services.querying.filters import MeasurementFilters, RunFilters, on_days
+from ..services.querying.narrowing import of_liquid
 
 NEAR_K = 1.0
 
@@ -39,21 +40,17 @@ class _AsInTheApi:
         return filters.qs
 
 
-def by_liquid(path: str) -> type[TextFilter]:
-    class ByLiquid(TextFilter):
-        title, parameter_name = "liquid (name or CAS number)", "liquid"
+class ByLiquid(TextFilter):
+    title, parameter_name = "liquid (name or CAS number)", "liquid"
 
-        def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
-            if not self.value():
-                return queryset
-            try:
-                liquid = Catalogue().find_id(self.value())
-            except BadInput as error:
-                messages.error(request, f"Liquid: {error.problems[0].cause}")
-                return queryset.none()
-            return queryset.filter(**{f"{path}__in": System.objects.filter(liquids=liquid or 0)})
-
-    return ByLiquid
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        if not self.value():
+            return queryset
+        try:
+            return of_liquid(queryset, Catalogue().find_id(self.value()) or 0)
+        except BadInput as error:
+            messages.error(request, f"Liquid: {error.problems[0].cause}")
+            return queryset.none()
 
 
 def by_temperature(path: str) -> type[TextFilter]:

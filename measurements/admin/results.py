@@ -6,13 +6,12 @@ from typing import Any
 
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
-from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import path
 from django.views.decorators.http import require_POST
 
-from ..models import Isotherm, Measurement, Source, System
+from ..models import Measurement, Source
 from ..science.composition import AMOUNT_UNITS, ANSWER_UNITS
 from ..science.errors import BadInput, bad
 from ..science.flags import FLAG_LABELS
@@ -20,15 +19,15 @@ from ..services.catalogue import Catalogue
 from ..services.recomposing import amounts_in
 from ..services.trash import delete
 from . import forms
-from .base import DeletableAdmin, ServiceAdmin, page_of
-from .list_filters import ByDay, ByExclusion, ByFlag, ByOperator, ByOrigin, InUnit, by_liquid, by_temperature
+from .base import DeletableAdmin, SearchesByWords, ServiceAdmin, page_of
+from .list_filters import ByDay, ByExclusion, ByFlag, ByLiquid, ByOperator, ByOrigin, InUnit, by_temperature
 
 
 def flag_labels(measurement: Measurement | None) -> list[str]:
     return [FLAG_LABELS.get(flag["code"], flag["code"]) for flag in measurement.flags] if measurement else []
 
 
-class ResultAdmin(DeletableAdmin):
+class ResultAdmin(SearchesByWords, DeletableAdmin):
     """For runs and measurements, which can be excluded in one step, and deleted."""
 
     @admin.display(description="System")
@@ -88,7 +87,7 @@ class MeasurementAdmin(ResultAdmin):
     list_display = ["system", "composition", "temperature_K", "sigma", "density", "origin", "remarks"]
     list_select_related = ["mixture__system", "isotherm__source", "run"]
     list_filter = [
-        by_liquid("mixture__system"),
+        ByLiquid,
         by_temperature("temperature_K"),
         ByOrigin,
         ByOperator,
@@ -114,17 +113,6 @@ class MeasurementAdmin(ResultAdmin):
         ),
         ("Origin", {"fields": ["source", "doi", "method", "notes", "excluded_reason"]}),
     ]
-
-    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> Any:
-        """Through the few systems and sources, not through every row."""
-        isotherms = Isotherm.objects.all()
-        for word in search_term.split():
-            systems, sources = (
-                System.objects.filter(name__icontains=word),
-                Source.objects.filter(citation__icontains=word),
-            )
-            isotherms = isotherms.filter(Q(system__in=systems) | Q(source__in=sources))
-        return queryset.filter(isotherm__in=isotherms) if search_term else queryset, False
 
     def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
         return lookup in ("isotherm__system", "isotherm__source") or super().lookup_allowed(lookup, value, request)

@@ -11,7 +11,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.utils.urls import remove_query_param, replace_query_param
 
-from ..services.querying.paging import MOST_COUNTED, CappedPaginator
+from ..services.querying.paging import MOST_COUNTED, CappedPaginator, rows_between
 
 AFTER = "after"
 PARAMETERS = ("page", "page_size", AFTER)
@@ -52,9 +52,9 @@ class Pages(pagination.PageNumberPagination):
             raise exceptions.NotFound("There is no such page. The first is 1.")
         self.number, self.counter = int(asked), CappedPaginator(rows, size, asked)
         if mark := request.query_params.get(AFTER):
-            found = list(rows.filter(_later_than(self.order, self._read(mark)))[: size + 1])
+            found = list(rows_between(rows.filter(_later_than(self.order, self._read(mark))), 0, size + 1))
         else:
-            found = list(rows[(self.number - 1) * size : self.number * size + 1])
+            found = list(rows_between(rows, (self.number - 1) * size, self.number * size + 1))
             if not found and self.number > 1:
                 raise exceptions.NotFound("There is no such page. The list is shorter.")
         self.last_before_more = found[size - 1] if len(found) > size else None

@@ -115,7 +115,7 @@ class Lots(Deletable):
 
 
 class SystemFilters(filters.FilterSet):
-    liquid = LiquidFilter("pk")
+    liquid = LiquidFilter()
     aqueous = YesNoFilter()
     components = IdFilter("size")
 
@@ -130,7 +130,7 @@ class Systems(Correctable):
 
 
 class MixtureFilters(filters.FilterSet):
-    liquid = LiquidFilter("system")
+    liquid = LiquidFilter()
     system = IdFilter("system_id")
 
 
@@ -155,7 +155,7 @@ class Sources(Correctable):
 
 
 class IsothermFilters(TemperatureFilters):
-    liquid = LiquidFilter("system")
+    liquid = LiquidFilter()
     system = IdFilter("system_id")
     source = IdFilter("source_id")
 

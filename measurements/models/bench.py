@@ -145,6 +145,11 @@ class DropRun(BenchRecord, HasJob):
     class Meta(HasJob.Meta):
         ordering = ["-id"]
         verbose_name = "run"
+        indexes = [
+            *HasJob.Meta.indexes,
+            models.Index(fields=["operator"], name="run_operator"),
+            models.Index(fields=["id"], condition=~models.Q(excluded_reason=""), name="run_excluded"),
+        ]
         permissions = [("approve_droprun", "Can approve and lock runs, and change everyone's records")]
 
     def __str__(self) -> str:

@@ -154,7 +154,11 @@ class Measurement(models.Model):
 
     class Meta:
         ordering = ["-id"]
-        indexes = [models.Index(fields=["run"], condition=Q(flag_codes__gt=""), name="measurement_flagged")]
+        # On PostgreSQL, migration 0012 adds more, here and to other tables.
+        indexes = [
+            models.Index(fields=["flag_codes"], condition=Q(flag_codes__gt=""), name="measurement_flags"),
+            models.Index(fields=["id"], condition=~Q(excluded_reason=""), name="measurement_excluded"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.mixture} at {self.temperature_K:g} K"

@@ -12,8 +12,8 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from unfold.contrib.filters.admin import DropdownFilter
 
-from measurements.admin.base import ReadOnlyAdmin, show
-from measurements.admin.list_filters import by_liquid, by_temperature
+from measurements.admin.base import ReadOnlyAdmin, SearchesByWords, show
+from measurements.admin.list_filters import ByLiquid, by_temperature
 
 from ..models import BULKY_FIELDS, Comparison, equation_name
 from ..science.equations import EQUATIONS
@@ -36,10 +36,10 @@ class WhichComparisons(DropdownFilter):
 
 
 @admin.register(Comparison)
-class ComparisonAdmin(ReadOnlyAdmin):
+class ComparisonAdmin(SearchesByWords, ReadOnlyAdmin):
     list_display = ["system", "temperature", "source", "point_count", "outlier_count", "best", "created_at"]
     list_select_related = ["isotherm__system", "isotherm__source"]
-    list_filter = [WhichComparisons, by_liquid("isotherm__system"), by_temperature("isotherm__temperature_K")]
+    list_filter = [WhichComparisons, ByLiquid, by_temperature("isotherm__temperature_K")]
     search_fields = ["isotherm__system__name", "isotherm__source__citation"]
 
     @admin.display(description="System", ordering="isotherm__system__name")

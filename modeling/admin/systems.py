@@ -14,7 +14,7 @@ from django.utils.text import Truncator
 from django.views.decorators.http import require_POST
 
 from measurements.admin.base import ReadOnlyAdmin, page_of
-from measurements.admin.list_filters import by_liquid, by_temperature
+from measurements.admin.list_filters import ByLiquid, by_temperature
 from measurements.models import DropRun, Isotherm, Measurement, System
 from measurements.models.results import IS_POOLED
 from measurements.science.composition import AMOUNT_UNITS
@@ -48,7 +48,7 @@ def _count(rows: QuerySet[Any], to_system: str) -> Subquery:
 @admin.register(System)
 class SystemAdmin(ReadOnlyAdmin):
     list_display = ["title", "isotherm_count", "measurement_count", "best"]
-    list_filter = [by_liquid("pk"), by_temperature("isotherms__temperature_K"), "aqueous", "size"]
+    list_filter = [ByLiquid, by_temperature("isotherms__temperature_K"), "aqueous", "size"]
     search_fields = ["name"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[System]:

@@ -38,7 +38,7 @@ from .alone import ComparisonAloneSerializer, ScopeSerializer, comparisons_alone
 class ComparisonFilters(TemperatureFilters):
     TEMPERATURE = "isotherm__temperature_K"
 
-    liquid = LiquidFilter("isotherm__system")
+    liquid = LiquidFilter()
     system = IdFilter("isotherm__system_id")
     source = IdFilter("isotherm__source_id")
     isotherm = IdFilter("isotherm_id")

@@ -13,11 +13,12 @@ from django import forms
 from django.db.models import Q, QuerySet
 from django.db.models.functions import Coalesce
 
-from measurements.models import DropRun, Measurement, System
+from measurements.models import DropRun, Measurement
 from measurements.science.errors import BadInput, Problem
 from measurements.science.isotherms import REPORTED_TOLERANCE_K
 
 from ..catalogue import Catalogue
+from .narrowing import flagged, ids_of, of_liquid, texts_in
 
 
 class IdFilter(filters.NumberFilter):
@@ -59,6 +60,8 @@ def liquid_id(text: str) -> int | None:
 
 def on_days(rows: QuerySet[Any], first: date | None, last: date | None, path: str = "") -> QuerySet[Any]:
     """Bench records from the first day through the last. One that has no date counts for the day it was stored."""
+    if not (first or last):
+        return rows
     rows = rows.alias(made_at=Coalesce(f"{path}measured_at", f"{path}created_at"))
     if first:
         rows = rows.filter(made_at__date__gte=first)
@@ -68,7 +71,7 @@ def on_days(rows: QuerySet[Any], first: date | None, last: date | None, path: st
 def operators_named(text: str) -> list[str]:
     """The stored operators' names that hold each word of the text, whatever the capitals and accents."""
     words = _plain_letters(text).replace(",", " ").split()
-    names = DropRun.objects.order_by().values_list("operator", flat=True).distinct()
+    names = texts_in(DropRun, "operator")
     return [name for name in names if all(word in _plain_letters(name) for word in words)]
 
 
@@ -88,7 +91,7 @@ class _LiquidField(forms.CharField):
 
 
 class LiquidFilter(filters.CharFilter):
-    """`field_name` leads to a system. An unknown name is refused, since an empty list would pass for "not measured"."""
+    """An unknown name is refused, since an empty list would pass for "not measured"."""
 
     field_class = _LiquidField
 
@@ -97,9 +100,7 @@ class LiquidFilter(filters.CharFilter):
         super().__init__(*args, **kwargs)
 
     def filter(self, qs: QuerySet[Any], value: int | None) -> QuerySet[Any]:
-        if value is None:
-            return qs
-        return qs.filter(**{f"{self.field_name}__in": System.objects.filter(liquids=value)})
+        return qs if value is None else of_liquid(qs, value)
 
 
 class TemperatureFilters(filters.FilterSet):
@@ -124,7 +125,7 @@ class _RecordFilters(TemperatureFilters):
 
     RUN = RESULT = SOURCE = ""
 
-    liquid = LiquidFilter("mixture__system")
+    liquid = LiquidFilter()
     system = IdFilter("mixture__system_id")
     source = IdFilter(method="from_source")
     origin = filters.ChoiceFilter(method="of_origin", choices=[("run", "a run"), ("reported", "a source")])
@@ -157,7 +158,9 @@ class _RecordFilters(TemperatureFilters):
         return on_days(rows, first, last, self.RUN)
 
     def flagged(self, rows: QuerySet[Any], name: str, value: str) -> QuerySet[Any]:
-        return rows.filter(**{f"{self.RESULT}flag_codes__contains": " " if value == "any" else f" {value} "})
+        if value == "any":
+            return rows.filter(**{f"{self.RESULT}flag_codes__gt": ""})
+        return rows.filter(**{f"{self.RESULT}pk__in": ids_of(flagged([value]))})
 
     def is_excluded(self, rows: QuerySet[Any], name: str, value: bool) -> QuerySet[Any]:
         return rows.exclude(excluded_reason="") if value else rows.filter(excluded_reason="")

@@ -5,9 +5,23 @@ from __future__ import annotations
 from functools import cached_property
 from typing import Any
 
+from django.core.cache.backends.locmem import LocMemCache
+from django.core.exceptions import EmptyResultSet
 from django.core.paginator import Paginator
+from django.db import connection
+from django.db.models import QuerySet
+
+from ..writing import digest
 
 MOST_COUNTED = 20_000
+
+# The lists that were just found too long to count. Their next pages need not find that out again.
+_TOO_LONG = LocMemCache("lists too long to count", {"TIMEOUT": 60})
+
+
+def rows_between(rows: QuerySet[Any], start: int, stop: int) -> QuerySet[Any]:
+    """As a slice. The ids are found first, so that the joins for showing a row are made only for those shown."""
+    return rows.filter(pk__in=list(rows.values_list("pk", flat=True)[start:stop]))
 
 
 class CappedPaginator(Paginator):
@@ -22,7 +36,14 @@ class CappedPaginator(Paginator):
 
     @cached_property
     def count(self) -> int:
-        return self.rows.order_by().values("pk")[: self.limit + 1].count()
+        counted = self.rows.order_by().values("pk")[: self.limit + 1]
+        try:
+            key = digest(connection.settings_dict["NAME"], *counted.query.sql_with_params())
+        except EmptyResultSet:
+            return 0
+        if (count := _TOO_LONG.get(key)) is None and (count := counted.count()) > self.limit:
+            _TOO_LONG.set(key, count)
+        return int(count)
 
     @property
     def is_exact(self) -> bool:
