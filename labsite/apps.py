@@ -3,6 +3,7 @@ from typing import Any
 from django.apps import AppConfig, apps
 from django.core import checks
 from django.db import connection
+from django.db.backends.signals import connection_created
 from django.db.models.signals import post_migrate, pre_save
 from django.utils.module_loading import autodiscover_modules
 
@@ -19,6 +20,7 @@ class LabsiteConfig(AppConfig):
         post_migrate.connect(_keep_the_numbering, sender=apps.get_app_config("measurements"))
         post_migrate.connect(_work_in_the_upgrade, sender=apps.get_app_config("measurements"))
         pre_save.connect(end_access_by_the_old_password, sender=apps.get_model("auth", "User"))
+        connection_created.connect(_plan_for_solid_state_disks)
         checks.register(_check_the_pages, checks.Tags.admin)
 
 
@@ -28,6 +30,12 @@ def _check_the_pages(**options: Any) -> list[checks.CheckMessage]:
 
     admin.autodiscover()
     return admin.site.check(options["app_configs"])
+
+
+def _plan_for_solid_state_disks(connection: Any, **signal: Any) -> None:
+    """PostgreSQL's default is for spinning disks. With it, it reads a whole table to find a few hundred rows."""
+    if connection.vendor == "postgresql":
+        connection.connection.execute("SET random_page_cost = 1.1")
 
 
 def _keep_the_numbering(**signal: Any) -> None:

@@ -21,7 +21,9 @@ _TOO_LONG = LocMemCache("lists too long to count", {"TIMEOUT": 60})
 
 def rows_between(rows: QuerySet[Any], start: int, stop: int) -> QuerySet[Any]:
     """As a slice. The ids are found first, so that the joins for showing a row are made only for those shown."""
-    return rows.filter(pk__in=list(rows.values_list("pk", flat=True)[start:stop]))
+    shown = rows.all()
+    shown.query.clear_where()
+    return shown.filter(pk__in=list(rows.values_list("pk", flat=True)[start:stop]))
 
 
 class CappedPaginator(Paginator):

@@ -3,7 +3,8 @@ from datetime import datetime, timedelta
 import pytest
 from django.utils import timezone
 
-from tests.lab import log_run, person, run_request, work
+from measurements.services.querying import narrowing
+from tests.lab import log_run, pair, person, report_value, run_request, work
 
 pytestmark = pytest.mark.django_db
 
@@ -46,6 +47,27 @@ def test_a_part_of_the_operators_name_is_enough(admin_client, api):
     for typed in ("jose", "ÁLVA", "Alvarez, Jos"):
         assert listed(admin_client, operator=typed) == [jose]
     assert [run["id"] for run in api.get("/api/v1/runs/?operator=alvarez").json()["results"]] == [jose.pk]
+
+
+@pytest.mark.parametrize("most_listed", [0, 2000])
+def test_searches_and_filters_find_the_same_whether_the_matches_are_few_or_many(
+    admin_client, api, monkeypatch, most_listed
+):
+    monkeypatch.setattr(narrowing, "MOST_LISTED", most_listed)
+    plain = log_run(label="first try", operator="Ann Lee")
+    other = log_run(label="100% toluene-free", mixture=pair(0.5, "hexane", "benzene"), density_g_cm3=None)
+    value = report_value(pair(0.5, "hexane", "toluene"), 21.0, source="A first paper")
+    work()
+    assert listed(admin_client, q="TOLUENE") == [other, plain]
+    assert listed(admin_client, q="toluene try") == listed(admin_client, q='"first try"') == [plain]
+    assert listed(admin_client, q="%") == listed(admin_client, liquid="hexane") == [other]
+    assert listed(admin_client, q='"try first"') == listed(admin_client, operator="nobody") == []
+    assert listed(admin_client, flag="density_estimated") == [other]
+    assert listed(admin_client, "measurement", q="first toluene") == [value]
+    assert [each.pk for each in listed(admin_client, "measurement", liquid="benzene")] == [other.measurement.pk]
+    assert len(admin_client.get("/admin/modeling/comparison/?q=hexane").context["cl"].result_list) == 2
+    for route in ("systems", "mixtures", "isotherms", "measurements", "comparisons"):
+        assert api.get(f"/api/v1/{route}/?liquid=toluene").json()["count"] == 2
 
 
 def test_runs_and_changes_are_filtered_by_person_and_day(admin_client):
