@@ -1,6 +1,7 @@
 """Ingesting simulated measurements against a bare `bulk_create` of the same stored rows, and exporting them.
 
 Each step runs in a process of its own, on a new SQLite database. Starting Python and migrating are not timed.
+`--no-exports` leaves the exports out.
 """
 
 from __future__ import annotations
@@ -103,7 +104,7 @@ def measured(home: Path, *arguments: object) -> list[float]:
     return json.loads(subprocess.run(command, env=env, check=True, stdout=subprocess.PIPE).stdout)
 
 
-def main() -> None:
+def main(exports: list[str]) -> None:
     with tempfile.TemporaryDirectory() as name:
         seconds = {}
         for rows in (10_000, 100_000):
@@ -112,14 +113,19 @@ def main() -> None:
             seconds[rows], peak = measured(home, "ingest", file)
             bare, alone = measured(home, "bare")
             print(
-                f"{rows:,} rows: {seconds[rows]:.1f} s and {peak:.0f} MB; {seconds[rows] / bare:.2f} times bulk_create "
-                f"of the same rows ({bare:.1f} s; target 3), {seconds[rows] / alone:.1f} times that of one table"
+                f"{rows:,} rows: {seconds[rows]:.1f} s and {peak:.0f} MB; {seconds[rows] / alone:.1f} times "
+                f"bulk_create of the measurement table alone ({alone:.1f} s; target 3), {seconds[rows] / bare:.2f} "
+                "times that of all the rows that it stores",
+                flush=True,
             )
-            for form in EXPORTS:
+            for form in exports:
                 taken, peak = measured(home, "export", "--format", form, "--output", home / "export")
                 print(f"  export as {form}: {taken:.1f} s and {peak:.0f} MB")
         print(f"Ten times the rows take {seconds[100_000] / seconds[10_000]:.1f} times as long (target 12)")
 
 
 if __name__ == "__main__":
-    step(sys.argv[1:]) if sys.argv[1:] else main()
+    if sys.argv[1:] in ([], ["--no-exports"]):
+        main([] if sys.argv[1:] else EXPORTS)
+    else:
+        step(sys.argv[1:])

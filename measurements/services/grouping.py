@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from django.conf import settings
+from django.db.models import Q
 
 from ..models import Isotherm, Liquid, Mixture, Source, System
 from ..science.composition import BASES, WITH_VOLUMES, Composition, compose, made_up_temperature
@@ -35,14 +36,22 @@ def corrected_entry(stored: Mixture, given: MixtureEntry | None, catalogue: Cata
     return given
 
 
-def find_source(entry: SourceEntry) -> Source:
-    """The stored source that the entry means, or else an unsaved one."""
+def described_source(entry: SourceEntry) -> Source:
+    """An unsaved source, which has been checked."""
     if not (citation := entry.citation.strip() or entry.doi):
         raise bad("source", "give a citation or a DOI")
-    fields = {"citation": citation, "doi": entry.doi, "method": entry.method, "kind": entry.kind}
-    new = Source(key=digest(*entry.identity), **fields)
-    check_fields(new)
-    return Source.objects.filter(**fields).first() or Source.objects.filter(key=new.key).first() or new
+    source = Source(key=digest(*entry.identity), citation=citation, doi=entry.doi, method=entry.method, kind=entry.kind)
+    check_fields(source)
+    return source
+
+
+def stored_sources(described: Sequence[Source]) -> Iterator[Source | None]:
+    """For each, the stored source that now reads the same, or else the one that was first entered so."""
+    for chunk in in_chunks(described):
+        alike = Q(citation__in=[each.citation for each in chunk]) | Q(key__in=[each.key for each in chunk])
+        stored = list(Source.objects.filter(alike).order_by("-id"))
+        by_entry, by_key = {each.entry(): each for each in stored}, {each.key: each for each in stored}
+        yield from (by_entry.get(each.entry()) or by_key.get(each.key) for each in chunk)
 
 
 class Grouper:
@@ -50,22 +59,24 @@ class Grouper:
 
     def __init__(self, user: User = None, catalogue: Catalogue | None = None) -> None:
         self.catalogue = catalogue or Catalogue(user)
-        self._systems: dict[tuple[int, ...], System] = {}
+        self._systems: dict[tuple[str, ...], tuple[tuple[int, ...], System]] = {}
         self._mixtures: dict[object, Mixture] = {}
         self._compositions: dict[object, Composition] = {}
         self._sources: dict[SourceEntry, Source] = {}
 
-    def system(self, liquids: Sequence[Liquid]) -> System:
-        ids = tuple(liquid.pk for liquid in liquids)
-        if ids not in self._systems:
-            aqueous = any(liquid.is_aqueous for liquid in liquids)
-            self._systems[ids], new = System.objects.get_or_create(
+    def system_of(self, names: tuple[str, ...], substances: Sequence[Substance]) -> tuple[tuple[int, ...], System]:
+        """The ids of the liquids that these names mean, in that order, and their system. What is new is added."""
+        if names not in self._systems:
+            liquids = [self.catalogue.liquid(substance) for substance in substances]
+            ids, aqueous = tuple(liquid.pk for liquid in liquids), any(liquid.is_aqueous for liquid in liquids)
+            system, new = System.objects.get_or_create(
                 key="+".join(map(str, sorted(ids))),
                 defaults={"name": system_name(liquids), "liquid_ids": list(ids), "size": len(ids), "aqueous": aqueous},
             )
             if new:
-                self._systems[ids].liquids.set(ids)
-        return self._systems[ids]
+                system.liquids.add(*ids)
+            self._systems[names] = ids, system
+        return self._systems[names]
 
     def composition(
         self, entry: MixtureEntry, substances: Sequence[Substance], temperature_K: float, density_g_cm3: float | None
@@ -73,9 +84,9 @@ class Grouper:
         """`compose`, once for all the rows that give the same answer."""
         varies = entry.basis in WITH_VOLUMES or any(substance.is_aqueous for substance in substances)
         asked = entry, (temperature_K, density_g_cm3) if varies else None
-        if asked not in self._compositions:
-            self._compositions[asked] = compose(entry, substances, temperature_K, density_g_cm3)
-        return self._compositions[asked]
+        if (composition := self._compositions.get(asked)) is None:
+            composition = self._compositions[asked] = compose(entry, substances, temperature_K, density_g_cm3)
+        return composition
 
     def mixture(
         self, entry: MixtureEntry, substances: Sequence[Substance], temperature_K: float, density_g_cm3: float | None
@@ -88,9 +99,8 @@ class Grouper:
     ) -> tuple[Mixture, tuple[Flag, ...]]:
         """With the flags of its composition at this temperature."""
         composition = self.composition(entry, substances, temperature_K, density_g_cm3)
-        liquids = [self.catalogue.liquid(substance) for substance in substances]
-        ids = tuple(liquid.pk for liquid in liquids)
-        amounts = tuple(None if amount is None else float(amount) for amount in entry.amounts)
+        ids, system = self.system_of(entry.liquids, substances)
+        amounts = tuple([None if amount is None else float(amount) for amount in entry.amounts])
         made_up_K = float(made_up_temperature(entry, temperature_K)) if entry.basis in WITH_VOLUMES else None
         density = density_g_cm3 if BASES[entry.basis].form == "per_litre" else None
         density_at_K = None if density is None else float(temperature_K)
@@ -98,10 +108,10 @@ class Grouper:
         # What release 0.1 could not store has a longer key, so that its own keys still match.
         if entry.unit or (made_up_K and not entry.legacy):
             entered += entry.unit, entry.legacy, density_at_K
-        if entered not in self._mixtures:
-            self._mixtures[entered] = Mixture(
+        if (mixture := self._mixtures.get(entered)) is None:
+            mixture = self._mixtures[entered] = Mixture(
                 key=digest(*entered),
-                system=self.system(liquids),
+                system=system,
                 basis=entry.basis,
                 unit=entry.unit,
                 legacy=entry.legacy,
@@ -111,8 +121,8 @@ class Grouper:
                 density_g_cm3=density,
                 density_at_K=density_at_K,
             )
-            self._mixtures[entered].set_composition(composition)
-        return self._mixtures[entered], composition.flags
+            mixture.set_composition(composition)
+        return mixture, composition.flags
 
     @staticmethod
     def save_mixtures(mixtures: Iterable[Mixture]) -> None:
@@ -128,8 +138,8 @@ class Grouper:
 
     def source(self, entry: SourceEntry) -> Source:
         if entry not in self._sources:
-            source = find_source(entry)
-            self._sources[entry] = source if source.pk else self._add_source(source)
+            source = described_source(entry)
+            self._sources[entry] = next(stored_sources([source])) or self._add_source(source)
         return self._sources[entry]
 
     def _add_source(self, source: Source) -> Source:

@@ -35,7 +35,7 @@ from measurements.science.entries import MeasurementEntry, RunEntry
 from measurements.science.errors import Problems
 from measurements.science.isotherms import nominal_temperatures
 
-from ..grouping import SourceSystem, bench_tolerance_K, find_source
+from ..grouping import SourceSystem, bench_tolerance_K, described_source, stored_sources
 from ..jobs import announce, is_latest, mark_done, queue_jobs_by_id
 from ..progress import Progress
 from ..runs import find_instrument
@@ -107,13 +107,15 @@ class Loader:
 
     def _find_sources(self) -> None:
         """A new source has its id from now on, since the keys of its rows hold it."""
-        problems = Problems()
+        problems, mentions, described = Problems(), [], []
         for file in self.files:
             for cited, entry in _first_of_each(file.source_of, _entries(file)).items():
                 with problems.collect(place=entry.place):
-                    source = find_source(cited)
-                    file.sources[cited] = source if source.pk else self._new_sources.setdefault(source.key, source)
+                    described.append(described_source(cited))
+                    mentions.append((file, cited))
         problems.raise_any()
+        for (file, cited), new, stored in zip(mentions, described, stored_sources(described), strict=True):
+            file.sources[cited] = stored or self._new_sources.setdefault(new.key, new)
         for source, pk in zip(self._new_sources.values(), self._reserve(Source, len(self._new_sources)), strict=True):
             source.pk = pk
 
@@ -122,7 +124,7 @@ class Loader:
 
         def add_system(file: FilePlan, entry: RunEntry | MeasurementEntry) -> None:
             with problems.collect(place=entry.place):
-                file.grouper.system([file.grouper.catalogue.liquid(each) for each in file.substances(entry)])
+                file.grouper.system_of(entry.mixture.liquids, file.substances(entry))
 
         def add_instrument(file: FilePlan, entry: RunEntry) -> None:
             with problems.collect(place=entry.place):

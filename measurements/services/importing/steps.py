@@ -17,12 +17,12 @@ from django.db import connection, transaction
 
 from ..writing import Item
 
-# About as long as a save takes.
-STEP_S = 0.05
-# So many rows are stored or deleted in about that time.
+# A few times as long as a save takes.
+STEP_S = 0.1
+# So many rows are stored or deleted in well under that time.
 ROWS_A_STEP = 4000
-# A waiting writer sleeps for no longer than it has waited already, and never for longer than this.
-LONGEST_SLEEP_S = 0.1
+# A writer that waits tries again after about a third of the time that it has waited, within these limits.
+SHORTEST_PAUSE_S, LONGEST_PAUSE_S = 0.01, 0.1
 
 # A thread gives up Python's lock several times in each query, and each time waits this long for a busy thread.
 _USUAL_TURN_S, _SHORT_TURN_S = sys.getswitchinterval(), 0.0002
@@ -44,7 +44,7 @@ class Steps:
             began = time.monotonic()
             yield
         ended = time.monotonic()
-        self._pause_ends = ended + min(ended - began, LONGEST_SLEEP_S)
+        self._pause_ends = ended + min(SHORTEST_PAUSE_S + (ended - began) / 3, LONGEST_PAUSE_S)
 
 
 def in_turns(
