@@ -11,8 +11,7 @@ from django.db.models import Max
 from measurements.models import Instrument, Liquid, LooseEnd, WaterReference
 
 from ..writing import advisory_lock
-from . import loose_ends
-from .steps import Steps
+from . import loose_ends, steps
 
 
 class StartOver(Exception):
@@ -36,7 +35,7 @@ class Attempt:
     """
 
     def __init__(self, liquids_seen: int, *, in_steps: bool) -> None:
-        self.in_steps, self._steps = in_steps, Steps()
+        self.in_steps = in_steps
         # The ids of the stored records that the rows rest on.
         self.used: dict[Any, set[int]] = {Instrument: set(), WaterReference: set()}
         advisory_lock("imports", alone=True)
@@ -53,7 +52,7 @@ class Attempt:
         if not self.in_steps:
             yield
             return
-        with self._steps.step():
+        with steps.step():
             before = {kind: _last_id(kind) for kind in kinds}
             yield
             self._check_inputs()

@@ -259,13 +259,17 @@ class Loader:
             for start in range(0, len(places), ROWS_A_STEP)
         ]
 
-        def add(number: int) -> None:
-            kind, part, reason = parts[number]
+        total, done = sum(len(part) for _, part, _ in parts), 0
+
+        def add(lines: tuple[Any, range, str]) -> None:
+            nonlocal done
+            kind, part, reason = lines
+            self.progress(STORING, done, total)
             self._staged[kind].store_first_lines(part, self.user, reason)
-            self.progress(STORING, number, len(parts))
+            done += len(part)
 
         histories = {kind.history.model for kind, _, _ in parts}
-        in_turns(range(len(parts)), add, partial(self.attempt.step, *histories))
+        in_turns(parts, add, partial(self.attempt.step, *histories))
 
     def _make_visible(self) -> None:
         staged = self._staged

@@ -19,8 +19,7 @@ from filelock import FileLock, Timeout
 from measurements.models import LooseEnd
 
 from ..progress import Progress, unwatched
-from . import tidying
-from .steps import Steps
+from . import steps, tidying
 
 logger = logging.getLogger(__name__)
 _this_thread = threading.local()
@@ -40,9 +39,8 @@ def note(task: LooseEnd.Task, **arguments: Any) -> None:
 
 def tie_up(progress: Progress = unwatched) -> None:
     """The latest first, since what was put in later rests on what came before. Call it inside `one_at_a_time`."""
-    steps = Steps()
     for end in list(LooseEnd.objects.order_by("-pk")):
-        _TASKS[end.task](tidying.Tidier(steps, progress), **end.arguments)
+        _TASKS[end.task](progress, **end.arguments)
         with steps.step():
             end.delete()
 

@@ -7,7 +7,8 @@ from __future__ import annotations
 
 import json
 import secrets
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import lru_cache
 from itertools import chain, islice
 from typing import Any
@@ -19,7 +20,7 @@ from ..writing import User
 
 # Few enough for SQLite's limit of 32,766 values in a statement.
 _ROWS_A_STATEMENT = 500
-_encode = json.JSONEncoder().encode
+_encode = json.JSONEncoder(allow_nan=False).encode
 
 
 def reserve_ids(kind: Any, count: int) -> Sequence[int]:
@@ -74,7 +75,9 @@ class Staged:
         _execute(f"DROP TABLE IF EXISTS {self._name}")
 
     def store(self) -> None:
-        self._copy(self._table, self._columns, self._columns, range(self.count))
+        if self.count:
+            with _json_unchecked():
+                self._copy(self._table, self._columns, self._columns, range(self.count))
 
     def store_new(self, part: range) -> None:
         """Leaves out a row whose unique key is stored already."""
@@ -120,6 +123,19 @@ class Staged:
         if part:
             rows = f"SELECT {values} FROM {self._name} WHERE place >= %s AND place < %s {condition} ORDER BY place"
             _execute(f"INSERT INTO {table} ({columns}) {rows} {ending}", [*parameters, part.start, part.stop])
+
+
+@contextmanager
+def _json_unchecked() -> Iterator[None]:
+    """SQLite would parse all the JSON that was encoded here, which takes a fifth of the time that others must wait."""
+    if connection.vendor != "sqlite":
+        yield
+        return
+    _execute("PRAGMA ignore_check_constraints = ON")
+    try:
+        yield
+    finally:
+        _execute("PRAGMA ignore_check_constraints = OFF")
 
 
 def _quoted(names: Iterable[str]) -> str:
