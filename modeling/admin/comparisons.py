@@ -14,6 +14,7 @@ from unfold.contrib.filters.admin import DropdownFilter
 
 from measurements.admin.base import ReadOnlyAdmin, SearchesByWords, show
 from measurements.admin.list_filters import ByLiquid, by_temperature
+from measurements.models import Isotherm
 
 from ..models import BULKY_FIELDS, Comparison, equation_name
 from ..science.equations import EQUATIONS
@@ -86,4 +87,6 @@ def digest_page(request: HttpRequest) -> HttpResponse:
         raise PermissionDenied
     days = {"1": 1, "30": 30, "365": 365}.get(request.GET.get("days", ""), 7)
     now = timezone.now()
-    return show(request, "digest", "Digest", days=days, changes=changes_between(now - timedelta(days=days), now))
+    changes = [] if "only_progress" in request.GET else changes_between(now - timedelta(days=days), now)
+    left_to_compare = Isotherm.objects.pending().count()
+    return show(request, "digest", "Digest", days=days, changes=changes, left_to_compare=left_to_compare)

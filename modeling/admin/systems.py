@@ -154,6 +154,7 @@ class SystemAdmin(ReadOnlyAdmin):
             excluded=chosen and chosen.measurements.exclude(excluded_reason="").select_related("mixture", "run"),
             earlier=chosen and _earlier(chosen),
             pending=state.endswith("pending"),
+            left_to_compare=system.isotherms.pending().count(),
             state=state,
             suggestion=chosen
             and system.size == 2

@@ -1,13 +1,14 @@
 // Keeps the part marked data-live up to date, without touching anything outside it.
 // With data-watch, that address is asked whether anything changed; otherwise the page is fetched while work is pending.
+// With data-from, the part is taken from that address, which leaves the rest of the page out.
 (() => {
   const live = () => document.querySelector("[data-live]");
   const pending = (part) => part.hasAttribute("data-pending");
 
   async function update() {
-    const { watch, live: shown } = live().dataset;
+    const { watch, from, live: shown } = live().dataset;
     if (watch && (await (await fetch(watch)).text()) === shown) return;
-    const page = await (await fetch(location.href)).text();
+    const page = await (await fetch(from ?? location.href)).text();
     const fresh = new DOMParser().parseFromString(page, "text/html").querySelector("[data-live]");
     if (fresh && (pending(fresh) !== pending(live()) || fresh.dataset.live !== shown)) {
       live().replaceWith(fresh);

@@ -14,9 +14,8 @@ from measurements.formats.reading.reader import Choices
 from measurements.models import DropRun, Import, Isotherm, Liquid, LooseEnd, Measurement, Mixture, WaterReference
 from measurements.science.entries import MixtureEntry
 from measurements.science.errors import BadInput
-from measurements.services.importing import imports
+from measurements.services.importing import imports, steps
 from measurements.services.importing.loose_ends import tie_up_after_the_dead
-from measurements.services.importing.steps import Steps
 from measurements.services.importing.undoing import undo
 from measurements.services.liquids import save_liquid
 from measurements.services.querying.filters import chosen
@@ -45,14 +44,14 @@ def _every_file_is_long(monkeypatch):
 @contextmanager
 def before_each_step(happen):
     """`happen` is given the step's number, from 0."""
-    numbers, step = count(), Steps.step
+    numbers, step = count(), steps.step
 
-    def watched(steps):
+    def watched():
         happen(next(numbers))
-        return step(steps)
+        return step()
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Steps, "step", watched)
+        patch.setattr(steps, "step", watched)
         yield
 
 
@@ -66,11 +65,11 @@ def once_when(condition, happen):
     return before_each_step(watch)
 
 
-def killed_after(steps):
+def killed_after(done):
     """No later step is done, not even to tidy up."""
 
     def die(number):
-        if number >= steps:
+        if number >= done:
             raise Killed
 
     return before_each_step(die)
@@ -88,8 +87,8 @@ def store(*texts, **options):
 
 
 def test_killed_after_any_step_it_shows_nothing_and_the_sweep_leaves_nothing(admin_client):
-    for steps in count():
-        with suppress(Killed), killed_after(steps):
+    for done in count():
+        with suppress(Killed), killed_after(done):
             store(RUNS.read_text(), VALUES)
         if Import.objects.exists():
             break
@@ -98,7 +97,7 @@ def test_killed_after_any_step_it_shows_nothing_and_the_sweep_leaves_nothing(adm
             assert b"CT-03" not in admin_client.get("/admin/changes/").content
         tie_up_after_the_dead()
         assert row_counts() == {}
-    assert steps > 5 and b"CT-03" in admin_client.get("/admin/changes/").content
+    assert done > 5 and b"CT-03" in admin_client.get("/admin/changes/").content
     assert (Import.objects.count(), DropRun.history.count(), Measurement.history.count()) == (2, 6, 2)
     assert (DropRun.objects.count(), Measurement.objects.count()) == (6, 2)
 
@@ -217,8 +216,8 @@ def test_an_undoing_that_is_killed_after_any_step_is_finished_later():
     with suppress(Killed), killed_after(0):
         undo(pk=record.pk, user=None)
     assert not {"DropRun", "Measurement", "WaterReference"} & set(row_counts())
-    for steps in count(1):
-        with suppress(Killed), killed_after(steps):
+    for done in count(1):
+        with suppress(Killed), killed_after(done):
             tie_up_after_the_dead()
             break
     assert not {"Mixture", "Isotherm", "System", "Source", "LooseEnd"} & set(row_counts())
