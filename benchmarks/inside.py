@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import io
 import os
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr
 from pathlib import Path
 
 from .server import environment
@@ -30,7 +31,8 @@ def new_installation() -> Iterator[Callable[[str], None]]:
         def store(text: str) -> None:
             file = Path(home) / "simulated.csv"
             file.write_text(text)
-            call_command("ingest", file, "--no-wait")
-            call_command("work")
+            with redirect_stderr(io.StringIO()):
+                call_command("ingest", file, "--no-wait")
+                call_command("work")
 
         yield store

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from measurements.science.substances.library import find_substance
+from measurements.science.substances.water import ROOM_K
 from modeling.science.data.observations import Observation
 from modeling.science.equations.base import Array
 from modeling.science.equations.dilute import MEISSNER_MICHAELS, SZYSZKOWSKI_REACH, szyszkowski
@@ -18,7 +19,6 @@ from modeling.science.prediction.surface_layer import Layer, PairPrior, logit
 from .scoring import Case, fractions, tensions
 
 TABULATED = "Meissner and Michaels (1949)"
-ROOM_K = 298.15
 # Multiples of a solute's constant a, at which Meissner and Michaels' equation stands in for measurements.
 MULTIPLES_OF_A = np.array([0.5, 1.5, 4, 9])
 # An isotherm counts for less if the library gives an end, or if it is Meissner and Michaels' equation.

@@ -27,6 +27,7 @@ from ..models import (
 from ..models.bench import APPARATUS_FIELDS, PYCNOMETER_FIELDS
 from ..science.composition import AMOUNT_UNITS, amounts_text
 from ..science.substances.substance import PROPERTIES
+from ..science.substances.water import ROOM_K
 from .parts import (
     CitationSerializer,
     FlagSerializer,
@@ -41,7 +42,6 @@ from .parts import (
     optional_number,
 )
 
-ROOM_K = 298.15
 _BENCH = ["temperature_K", "readings", "measured_at", "operator", "notes", "created_at"]
 
 

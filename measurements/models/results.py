@@ -18,6 +18,7 @@ from .jobs import IS_UNFINISHED, HasJob
 from .liquids import Liquid
 from .mixtures import Mixture, System
 
+SHARING = 0.0
 SHORT_PAUSE = timedelta(seconds=0.5)
 FLOOD, FLOOD_PAUSE = 10, timedelta(seconds=2)
 # A comparison waits no longer for a pause: in changes from the bench, and in those of a file or a batch.
@@ -64,6 +65,7 @@ class Isotherm(HasJob):
     # "Refit now" asks for a new comparison of this revision even if the inputs are as they were.
     forced_revision = models.PositiveIntegerField(default=0, editable=False)
     # How far from its temperature its comparison reads the source's other isotherms. Null if that is all of them.
+    # `SHARING` if it has no comparison of its own: see `compared_temperatures`.
     reach_K = models.FloatField(null=True, editable=False)
     changed_at = models.DateTimeField(null=True, editable=False)
     settles_at = models.DateTimeField(null=True, editable=False)

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 import numpy as np
 
-from .substances.water import FREEZING_K
+from .substances.water import FREEZING_K, ROOM_K
 
 BENCH_TOLERANCE_K = 1.0
 REPORTED_TOLERANCE_K = 0.1
 # Thermostats are set to multiples of this, in °C.
 USUAL_STEP_K = 5
 _ROUNDING_K = 1e-6
+# Hardly any paper has more isotherms of one system. More are a ramp, and do not all depend on each other.
+MOST_WITHOUT_A_RAMP = 11
 
 
 def nominal_temperatures(temperatures_K: Iterable[float], bench_tolerance_K: float | None) -> dict[float, float]:
@@ -41,6 +43,19 @@ def nominal_temperatures(temperatures_K: Iterable[float], bench_tolerance_K: flo
         for chain in np.split(ordered, np.flatnonzero(np.diff(ordered) > tolerance) + 1):
             nominal.update(_grouped(chain, tolerance, at_the_bench))
     return nominal
+
+
+def compared_temperatures(nominal_K: Collection[float]) -> Collection[float]:
+    """Which of a source's isotherms of a pure liquid have a comparison.
+
+    Each has the same curve, through all the temperatures. So those of a ramp share one, nearest to room temperature.
+
+    >>> compared_temperatures([280, 300]), compared_temperatures(range(280, 300, 1))
+    ([280, 300], [298])
+    """
+    if len(nominal_K) <= MOST_WITHOUT_A_RAMP:
+        return nominal_K
+    return [min(sorted(nominal_K), key=lambda each: gap_K(each, ROOM_K))]
 
 
 def is_within(temperature_K: float, of_K: float, reach_K: float) -> bool:

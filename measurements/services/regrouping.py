@@ -13,8 +13,8 @@ from django.db.models import BooleanField, Exists, ExpressionWrapper, OuterRef, 
 
 from ..models import Isotherm, Measurement, Source
 from ..models.jobs import IS_UNFINISHED
-from ..models.results import IS_POOLED
-from ..science.isotherms import REPORTED_TOLERANCE_K, is_within, nominal_temperatures
+from ..models.results import IS_POOLED, SHARING
+from ..science.isotherms import REPORTED_TOLERANCE_K, compared_temperatures, is_within, nominal_temperatures
 from .grouping import SourceSystem, bench_tolerance_K, isotherm_at
 from .jobs import queue_jobs, queue_jobs_by_id
 from .writing import advisory_lock, in_chunks
@@ -70,7 +70,12 @@ def queue_comparisons(changes: Iterable[Change], *, urgent: bool) -> None:
     others: set[int] = set()
     for home, isotherms in sorted(filed.items()):
         changed = {each.pk: each.temperature_K for each in isotherms if each.pk in own}
-        changed |= _regroup(home, kinds[home[0]], isotherms, places)
+        of_home = [place for isotherm in isotherms for place in places[isotherm.pk]]
+        nominal = _nominal_temperatures(of_home, bench_tolerance_K(kinds[home[0]]))
+        changed |= _regroup(home, isotherms, places, nominal)
+        if any(each.reach_K == SHARING for each in isotherms):
+            compared = compared_temperatures({nominal[p.temperature_K] for p in of_home if p.counts_in_fits})
+            own.update(each.pk for each in isotherms if each.temperature_K in compared)
         own.update(changed)
         temperatures = sorted(changed.values())
         others.update(each.pk for each in isotherms if each.reads_any(temperatures))
@@ -129,15 +134,13 @@ def _places_in(isotherm_ids: Collection[int]) -> dict[int, list[_Place]]:
 
 
 def _regroup(
-    home: SourceSystem, source_kind: str, isotherms: Sequence[_Filed], places: Mapping[int, list[_Place]]
+    home: SourceSystem, isotherms: Sequence[_Filed], places: Mapping[int, list[_Place]], nominal: Mapping[float, float]
 ) -> dict[int, float]:
-    """Move each measurement to the isotherm that the present temperatures give. Returns those changed, by id."""
-    own = [place for isotherm in isotherms for place in places.get(isotherm.pk, ())]
-    nominal = _nominal_temperatures(own, bench_tolerance_K(source_kind))
+    """Move each measurement to the isotherm of its nominal temperature. Returns those changed, by id."""
     moves: dict[float, list[float]] = defaultdict(list)
     changed = {}
     for isotherm in isotherms:
-        for place in places.get(isotherm.pk, ()):
+        for place in places[isotherm.pk]:
             if nominal[place.temperature_K] != isotherm.temperature_K:
                 moves[nominal[place.temperature_K]].append(place.temperature_K)
                 changed[isotherm.pk] = isotherm.temperature_K

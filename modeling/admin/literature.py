@@ -13,6 +13,7 @@ from django.urls import reverse
 
 from measurements.admin.base import show
 from measurements.models import Isotherm
+from measurements.science.substances.water import ROOM_K
 
 from ..science.literature import BUILT_IN
 from ..science.prediction.explanations import PROBABLY_WRONG
@@ -21,7 +22,6 @@ from .amount_axis import Record
 from .figures import deviation_figure, literature_band
 
 PAIRS_A_PAGE = 50
-ROOM_K = 298.15
 
 
 def literature_page(request: HttpRequest) -> HttpResponse:

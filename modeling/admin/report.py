@@ -33,6 +33,7 @@ STATUS = {
 }
 STATE = {"ok": "", "at_bound": " (at a bound)", "not_determined": " (not determined)"}
 HEADINGS = {
+    "temperature_K": "T (K)",
     "amount": "Amount",
     "x1": "x₁",
     "x2": "x₂",
@@ -78,6 +79,8 @@ def _column(rows: Sequence[Record], key: str) -> list[str]:
     """Numbers without an uncertainty share their last place: the fourth digit of the largest."""
     values, errors = [row.get(key) for row in rows], [row.get(f"u_{key}") for row in rows]
     largest = max((abs(value) for value in values if isinstance(value, float)), default=0.0)
+    if key == "temperature_K":
+        return [f"{value:g}" for value in values]
     if key not in EVEN_COLUMNS or not largest:
         return list(map(_number, values, errors))
     places = max(3 - math.floor(math.log10(largest)), 0)

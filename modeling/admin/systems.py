@@ -16,7 +16,7 @@ from django.views.decorators.http import require_POST
 from measurements.admin.base import ReadOnlyAdmin, page_of
 from measurements.admin.list_filters import ByLiquid, by_temperature
 from measurements.models import DropRun, Isotherm, Measurement, System
-from measurements.models.results import IS_POOLED
+from measurements.models.results import IS_POOLED, SHARING
 from measurements.science.composition import AMOUNT_UNITS
 from measurements.science.errors import BadInput
 from measurements.science.system_kinds import SYSTEM_KINDS
@@ -26,6 +26,7 @@ from measurements.services.versions import differences
 from ..models import BULKY_FIELDS, Comparison, Fit, equation_name
 from ..services.comparing import refit_now
 from ..services.excerpts import evenly
+from ..services.sharing import serving
 from .alone import asked_scope, page_alone, scope_links
 from .amount_axis import AmountAxis
 from .calculator import suggestion_for
@@ -123,10 +124,11 @@ class SystemAdmin(ReadOnlyAdmin):
             )
         state = _state(system)
         used = Exists(Measurement.objects.filter(IS_POOLED, isotherm=OuterRef("pk")))
-        isotherms = list(system.isotherms.filter(used).select_related("source").order_by("source_id", "temperature_K"))
+        compared = system.isotherms.filter(used).exclude(reach_K=SHARING)
+        isotherms = list(compared.select_related("source").order_by("source_id", "temperature_K"))
         current = Comparison.objects.filter(is_current=True, isotherm__system=system)
         by_isotherm = {c.isotherm_id: c for c in current.defer(*BULKY_FIELDS)}
-        chosen = _chosen(isotherms, by_isotherm, request.GET.get("isotherm", ""))
+        chosen = _chosen(isotherms, by_isotherm, _asked(current, request.GET.get("isotherm", "")))
         in_full = current.filter(isotherm=chosen).select_related("isotherm__system").defer("supporting_points")
         comparison = in_full.first() if chosen else None
         liquids = system.ordered_liquids()
@@ -151,7 +153,7 @@ class SystemAdmin(ReadOnlyAdmin):
             comparison=comparison,
             report=report,
             literature=literature,
-            excluded=chosen and chosen.measurements.exclude(excluded_reason="").select_related("mixture", "run"),
+            excluded=chosen and _excluded(chosen),
             earlier=chosen and _earlier(chosen),
             pending=state.endswith("pending"),
             left_to_compare=system.isotherms.pending().count(),
@@ -184,12 +186,26 @@ def _kind(system: System, comparison: Comparison | None) -> dict[str, Any]:
     }
 
 
-def _chosen(isotherms: list[Isotherm], comparisons: dict[int, Comparison], asked: str) -> Isotherm | None:
+def _asked(current: QuerySet[Comparison], text: str) -> int | None:
+    """The id of the isotherm that the address names, or of the one whose comparison it shares."""
+    if not text.isdecimal() or len(text) > 18:
+        return None
+    return current.filter(serving(Isotherm.objects.filter(pk=text))).values_list("isotherm", flat=True).first() or int(
+        text
+    )
+
+
+def _excluded(isotherm: Isotherm) -> QuerySet[Measurement]:
+    sharing = isotherm.system.isotherms.filter(Q(pk=isotherm.pk) | Q(source=isotherm.source_id, reach_K=SHARING))
+    return Measurement.objects.filter(isotherm__in=sharing).exclude(excluded_reason="").select_related("mixture", "run")
+
+
+def _chosen(isotherms: list[Isotherm], comparisons: dict[int, Comparison], asked: int | None) -> Isotherm | None:
     """The one asked for; or else the group's own, with the most points."""
 
     def merit(isotherm: Isotherm) -> tuple[bool, bool, int]:
         points = comparisons[isotherm.pk].point_count if isotherm.pk in comparisons else 0
-        return str(isotherm.pk) == asked, isotherm.source.kind == "own", points
+        return isotherm.pk == asked, isotherm.source.kind == "own", points
 
     return max(isotherms, key=merit, default=None)
 

@@ -16,7 +16,7 @@ from rest_framework.response import Response
 
 from measurements.api.base import Readable
 from measurements.formats.writing.export import FORMATS, TABLES
-from measurements.models import Measurement
+from measurements.models import Isotherm, Measurement
 from measurements.services.querying.filters import (
     EXPORT_FILTERS,
     IdFilter,
@@ -31,19 +31,29 @@ from ..science.equations import EQUATIONS
 from ..services.comparing import refit_now
 from ..services.downloads import export_response
 from ..services.league import league
+from ..services.sharing import serving
 from . import serializers
 from .alone import ComparisonAloneSerializer, ScopeSerializer, comparisons_alone
 
 
 class ComparisonFilters(TemperatureFilters):
-    TEMPERATURE = "isotherm__temperature_K"
+    """The filters by isotherm and by temperature also find a comparison that an isotherm shares."""
 
     liquid = LiquidFilter()
     system = IdFilter("isotherm__system_id")
     source = IdFilter("isotherm__source_id")
-    isotherm = IdFilter("isotherm_id")
+    isotherm = IdFilter(method="of_isotherm")
     recommended = filters.CharFilter(help_text="The key of an equation.")
     current = YesNoFilter("is_current", help_text="True unless given; false lists the earlier comparisons.")
+
+    def of_isotherm(self, rows: QuerySet[Any], name: str, value: int) -> QuerySet[Any]:
+        return rows.filter(serving(Isotherm.objects.filter(pk=value)))
+
+    def near(self, rows: QuerySet[Any], name: str, value: float) -> QuerySet[Any]:
+        return rows.filter(serving(super().near(Isotherm.objects.all(), name, value)))
+
+    def bounded(self, rows: QuerySet[Any], name: str, value: float) -> QuerySet[Any]:
+        return rows.filter(serving(super().bounded(Isotherm.objects.all(), name, value)))
 
     def filter_queryset(self, queryset: QuerySet[Comparison]) -> QuerySet[Comparison]:
         if self.form.cleaned_data["current"] is None:

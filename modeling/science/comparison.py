@@ -201,6 +201,9 @@ def _notes(isotherm: PreparedIsotherm) -> list[str]:
     for i, end in enumerate(isotherm.ends):
         if isotherm.classification.kind == "mixture" or i == isotherm.classification.solvent:
             notes += _end_notes(data.substances[i], end, data.temperature_K)
+    if others := data.stands_for_K:
+        low, high = (limit(*others, data.temperature_K) for limit in (min, max))
+        notes.append(f"This one comparison serves all {len(others) + 1} temperatures, from {low:g} to {high:g} K.")
     notes += flag_warnings(isotherm.points)
     shift = max((abs(p.temperature_K - data.temperature_K) for p in data.points), default=0.0)
     if shift >= 0.005 and not isotherm.is_pure:

@@ -16,7 +16,7 @@ from django.db.models.functions import Abs
 
 from measurements.models import DropRun, Isotherm, Liquid, Measurement, System
 from measurements.models.jobs import IS_UNFINISHED
-from measurements.models.results import IS_POOLED
+from measurements.models.results import IS_POOLED, SHARING
 from measurements.science.composition import is_by_mass
 from measurements.science.isotherms import is_within
 from measurements.science.system_kinds import ChosenKind
@@ -34,6 +34,7 @@ from ..science.data.neighbours import reach_of
 from ..science.data.observations import Observation
 from ..science.fitting.results import ComparisonResult
 from .observations import stored_observations
+from .sharing import ramp_of
 from .superseded import Superseding
 
 CODE_VERSION = f"{settings.VERSION}, method {METHOD_VERSION}"
@@ -54,7 +55,7 @@ def _reach(isotherm: Isotherm, others: QuerySet[Measurement]) -> float | None:
         return reach_of(isotherm.temperature_K, ((at, moles or mass) for at, moles, mass in nearest_first))
 
 
-def isotherm_data(isotherm: Isotherm) -> IsothermData:
+def isotherm_data(isotherm: Isotherm, stands_for_K: tuple[float, ...] = ()) -> IsothermData:
     """As `Evidence` groups observations, but only what is needed is loaded."""
     catalogue, system, here = Catalogue(), isotherm.system, isotherm.temperature_K
     same_source = Measurement.objects.filter(isotherm__source_id=isotherm.source_id).exclude(isotherm=isotherm)
@@ -74,6 +75,7 @@ def isotherm_data(isotherm: Isotherm) -> IsothermData:
         tuple(stored_observations(elsewhere, catalogue, alone=lacking)),
         isotherm.source.entry(),
         reach_K=reach_K,
+        stands_for_K=stands_for_K,
     )
 
 
@@ -103,13 +105,31 @@ def input_hash_of(data: IsothermData, kind: ChosenKind, properties: Mapping[str,
     """Of all that a comparison reads."""
     doubts = [(each.expanded_u_mN_m, [flag.message for flag in each.flags], each.drop_time_s) for each in data.points]
     inputs = [_as_stored(data.points, data), doubts, _supporting(data), [properties[s.name] for s in data.substances]]
-    inputs += [kind, [repr(each.entered) for each in data.points]]
+    inputs += [kind, [repr(each.entered) for each in data.points], data.stands_for_K]
     return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()
 
 
 def store_comparison(isotherm: Isotherm) -> None:
-    """Compare a claimed isotherm, outside any transaction, unless its inputs are as they were last time."""
-    data, kind = isotherm_data(isotherm), cast("ChosenKind", isotherm.system.kind)
+    """Do the work of a claimed isotherm, outside any transaction."""
+    holder, others_K = ramp_of(isotherm)
+    if holder is None or holder == isotherm.pk:
+        _compare_anew(isotherm, others_K)
+        return
+    COMPARING.do(holder)  # So that "done" means that its points have been compared.
+    with transaction.atomic():
+        if _note_reach(isotherm, SHARING):
+            Comparison.objects.filter(isotherm=isotherm, is_current=True).update(is_current=False)
+            mark_done(isotherm)
+
+
+def _note_reach(isotherm: Isotherm, reach_K: float | None) -> bool:
+    """It locks the isotherm. False if another worker has done this revision meanwhile."""
+    return bool(Isotherm.objects.filter(pk=isotherm.pk, done_revision__lt=isotherm.revision).update(reach_K=reach_K))
+
+
+def _compare_anew(isotherm: Isotherm, stands_for_K: tuple[float, ...]) -> None:
+    """Unless its inputs are as they were last time."""
+    data, kind = isotherm_data(isotherm, stands_for_K), cast("ChosenKind", isotherm.system.kind)
     properties = property_values(data)
     inputs = {"code_version": CODE_VERSION, "input_hash": input_hash_of(data, kind, properties)}
     current = Comparison.objects.filter(isotherm=isotherm, is_current=True)
@@ -122,8 +142,7 @@ def store_comparison(isotherm: Isotherm) -> None:
         fits = [vars(fit) | {"parameters": list(map(asdict, fit.parameters))} for fit in result.fits]
         superseding = (earlier := current.first()) and Superseding.of(earlier, values)
     with transaction.atomic():
-        behind = Isotherm.objects.filter(pk=isotherm.pk, done_revision__lt=isotherm.revision)
-        if not behind.update(reach_K=data.reach_K):
+        if not _note_reach(isotherm, data.reach_K):
             return
         if not unchanged:
             # Another worker may have replaced it meanwhile, and then it is packed already.

@@ -12,7 +12,7 @@ from django.http import StreamingHttpResponse
 
 from measurements.formats.writing.export import FORMATS, TABLES, write
 from measurements.formats.writing.exported import Export, ExportedCurve
-from measurements.models import DropRun, Measurement
+from measurements.models import DropRun, Isotherm, Measurement
 from measurements.science.errors import bad
 from measurements.services.progress import Progress, counted
 from measurements.services.querying.exporting import export_of, in_batches, without_later_imports
@@ -20,6 +20,7 @@ from measurements.services.rights import User
 
 from ..fit_table import fit_row, flat
 from ..models import Comparison, is_up_to_date
+from .sharing import serving
 
 
 def export_stream(
@@ -78,8 +79,8 @@ def export_with_fits(measurements: QuerySet[Measurement], runs: QuerySet[DropRun
     """The records, and the current fits of the isotherms that the measurements belong to."""
 
     def fits() -> Iterator[dict[str, Any]]:
-        isotherms = measurements.order_by().values("isotherm_id")
-        current = Comparison.objects.filter(is_current=True, isotherm__in=isotherms)
+        isotherms = Isotherm.objects.filter(pk__in=measurements.order_by().values("isotherm_id"))
+        current = Comparison.objects.filter(serving(isotherms), is_current=True)
         names: dict[int, list[str]] = {}
         lean = current.select_related("isotherm__system", "isotherm__source").only("isotherm", "recommended")
         for comparison in in_batches(lean.annotate(up_to_date=is_up_to_date())):

@@ -2,6 +2,7 @@
 
 import pytest
 
+from measurements.admin.base import page_of
 from measurements.models import Isotherm, Measurement
 from measurements.services.catalogue import Catalogue
 from measurements.services.reported import save_measurement
@@ -9,7 +10,7 @@ from measurements.services.trash import delete
 from modeling.models import Comparison
 from modeling.science.data.isotherms import Evidence
 from modeling.science.data.neighbours import reach_of
-from modeling.services.comparing import isotherm_data, refit_what_changed
+from modeling.services.comparing import COMPARING, isotherm_data, refit_what_changed
 from modeling.services.observations import stored_observations
 from tests.lab import ingest, pair, report_value, work
 
@@ -66,3 +67,50 @@ def test_a_change_makes_again_the_comparisons_that_read_it_and_no_others():
     stored = [isotherm_data(isotherm) for isotherm in Isotherm.objects.order_by("temperature_K")]
     for one, other in zip(from_a_file, stored, strict=True):
         assert ({p.id for p in one.neighbours}, one.reach_K) == ({p.id for p in other.neighbours}, other.reach_K)
+
+
+def ramp(temperatures):
+    rows = [f"toluene,{t},{simulated(0, t)},A test" for t in temperatures]
+    ingest("\n".join(["liquid_1,temperature_K,sigma_mN_m,source", *rows]))
+    work()
+
+
+def current():
+    return sorted(Comparison.objects.filter(is_current=True).values_list("isotherm__temperature_K", "point_count"))
+
+
+@pytest.mark.django_db
+def test_a_pure_liquids_ramp_has_one_comparison_that_every_isotherm_leads_to(api, admin_client):
+    ramp(range(280, 350, 5))
+    hottest, count = Measurement.objects.get(temperature_K=345), Comparison.objects.count()
+    assert current() == [(300, 14)] and count == 1
+    rows = Comparison.objects.get().derived["temperature"]["rows"]
+    assert [row["temperature_K"] for row in rows] == list(range(280, 350, 10))
+    assert [row["dsigma_dT_mN_m_K"] for row in rows] == pytest.approx([SLOPE] * 7)
+
+    save_measurement(pk=hottest.pk, values={"sigma_mN_m": 22.9}, user=None)
+    assert Isotherm.objects.unfinished().count() == 2
+    COMPARING.do(hottest.isotherm_id)
+    assert not Isotherm.objects.unfinished().exists() and Comparison.objects.count() == 2
+    shared = Comparison.objects.get(is_current=True)
+    assert shared.points[-1]["sigma_mN_m"] == 22.9
+    for asked in (f"isotherm={hottest.isotherm_id}", "temperature_K=345", "temperature_K_min=320"):
+        assert [found["id"] for found in api.get(f"/api/v1/comparisons/?{asked}").json()["results"]] == [shared.pk]
+    assert api.get("/api/v1/comparisons/?temperature_K=400").json()["count"] == 0
+    assert b"linear" in b"".join(api.get("/api/v1/export/?table=fits&temperature_K=345").streaming_content)
+
+    save_measurement(pk=hottest.pk, values={"excluded_reason": "It boiled off"}, user=None)
+    work()
+    page = admin_client.get(page_of(hottest.mixture.system), {"isotherm": hottest.isotherm_id}).text
+    assert "serves all 13 temperatures, from 280 to 340 K" in page and "It boiled off" in page
+
+
+@pytest.mark.django_db
+def test_the_comparison_of_a_ramp_follows_its_temperatures():
+    ramp(range(300, 313))
+    for kelvin, expected in ((300, [(301, 12)]), (312, [(each, 11) for each in range(301, 312)])):
+        delete(kind=Measurement, pk=Measurement.objects.get(temperature_K=kelvin).pk, user=None, reason="A test")
+        work()
+        assert current() == expected
+    ramp([298])
+    assert current() == [(298, 12)]

@@ -8,9 +8,8 @@ from dataclasses import dataclass
 
 from ..entries import WaterEntry
 from ..flags import Flag
-from ..substances.water import water_density, water_sigma
+from ..substances.water import ROOM_K, water_density, water_sigma
 
-ROOM_K = 298.15
 BASELINE = 20
 FEWEST = 3
 NARROWEST_LIMIT = 0.015

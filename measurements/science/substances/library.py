@@ -24,13 +24,12 @@ from .naming.everyday import everyday_product
 from .solubility import solubility_tables
 from .structure import Structure
 from .substance import Substance
-from .water import BOILING_K, FREEZING_K, WATER_CAS, water_density
+from .water import BOILING_K, FREEZING_K, ROOM_K, WATER_CAS, water_density
 
 # Raise this with any change to what `look_up` gives, so that stored liquids are looked up again.
 TABLES_VERSION = 3
 
 GRID_K = np.round(np.arange(173.15, 525, 2.5), 2)
-ROOM_K = 298.15
 HANDBOOK_K = 293.15
 
 # Key: (function in `chemicals`, factor from SI).

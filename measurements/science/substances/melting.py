@@ -7,9 +7,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from .water import ROOM_K
+
 # Sources that mean the same substance and the same change of state differ by less than this.
 AGREEING_K = 10.0
-ROOM_K = 298.15
 
 
 def false_melting_points(measured: Mapping[str, float], estimate_K: float | None, boiling_K: float | None) -> list[str]:

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 WATER_CAS = "7732-18-5"
 FREEZING_K = 273.15
+ROOM_K = 298.15
 BOILING_K = 373.12
 ATMOSPHERE_PA = 101325.0
 

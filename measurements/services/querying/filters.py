@@ -104,20 +104,16 @@ class LiquidFilter(filters.CharFilter):
 
 
 class TemperatureFilters(filters.FilterSet):
-    TEMPERATURE = "temperature_K"
-
     temperature_K = FloatFilter(method="near", help_text="Within 0.1 K.")
     temperature_K_min = FloatFilter(method="bounded")
     temperature_K_max = FloatFilter(method="bounded")
 
     def near(self, rows: QuerySet[Any], name: str, value: float) -> QuerySet[Any]:
-        return rows.filter(
-            **{f"{self.TEMPERATURE}__range": (value - REPORTED_TOLERANCE_K, value + REPORTED_TOLERANCE_K)}
-        )
+        return rows.filter(temperature_K__range=(value - REPORTED_TOLERANCE_K, value + REPORTED_TOLERANCE_K))
 
     def bounded(self, rows: QuerySet[Any], name: str, value: float) -> QuerySet[Any]:
         lookup, slack = ("gte", -1e-6) if name.endswith("min") else ("lte", 1e-6)
-        return rows.filter(**{f"{self.TEMPERATURE}__{lookup}": value + slack})
+        return rows.filter(**{f"temperature_K__{lookup}": value + slack})
 
 
 class _RecordFilters(TemperatureFilters):

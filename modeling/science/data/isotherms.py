@@ -43,6 +43,8 @@ class IsothermData:
     source: SourceEntry = UNNAMED_SOURCE
     published: tuple[PublishedValue, ...] = ()
     reach_K: float | None = None
+    # For a pure liquid: the temperatures of the other isotherms that share this one's comparison.
+    stands_for_K: tuple[float, ...] = ()
 
     @cached_property
     def mixtures(self) -> tuple[Observation, ...]:

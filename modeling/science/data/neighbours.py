@@ -9,12 +9,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 
-from measurements.science.isotherms import gap_K, is_within
+from measurements.science.isotherms import MOST_WITHOUT_A_RAMP, gap_K, is_within
 
 from .observations import Observation
 
-# Hardly any paper has more isotherms than this beside any one of them, so nearly all are read whole.
-TEMPERATURES = 10
 # Enough for a slope in temperature.
 SPAN_K = 5.0
 # Where each mixture was measured at its own temperatures, ten isotherms hold too few points of any one mixture.
@@ -37,7 +35,7 @@ def reach_of(temperature_K: float, nearest_first: Iterable[tuple[float, Sequence
             mixtures.add(tuple(fractions))
             count += 1
         if (
-            len(temperatures) > TEMPERATURES
+            len(temperatures) >= MOST_WITHOUT_A_RAMP
             and gap_K(max(temperatures), min(temperatures)) >= SPAN_K
             and count >= min(POINTS_OF_EACH_MIXTURE * len(mixtures), POINTS_IN_ALL)
         ):

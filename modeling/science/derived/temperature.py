@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from measurements.science.composition import is_by_mass
 
+from ..data.isotherms import IsothermData
 from ..data.observations import fractions_of
 from ..data.pure_values import REACH_K, SLOPE_SPAN_K
 from ..equations.base import Array
@@ -20,6 +22,8 @@ from .section import Section, composition, quantity, section
 SAME_COMPOSITION = 0.003
 # Values rounded to 0.01 mN/m can lie exactly on a line, yet are no better than this.
 U_ROUNDING = 0.003
+TITLE = "Change with temperature"
+RAMP_STEP_K = 10
 # Key: (label, unit, the unit as it is written in a column's name).
 QUANTITIES = {
     "dsigma_dT": ("dσ/dT", "mN/(m K)", "mN_m_K"),
@@ -30,6 +34,30 @@ QUANTITIES = {
 
 def temperature_section(isotherm: PreparedIsotherm) -> Section | None:
     data = isotherm.data
+    own = _at_one_temperature(data)
+    if not data.stands_for_K:
+        return own
+    # A ramp's one comparison also has a row for the first of its isotherms in each other step.
+    steps = {kelvin // RAMP_STEP_K: kelvin for kelvin in sorted(data.stands_for_K, reverse=True)}
+    steps.pop(data.temperature_K // RAMP_STEP_K, None)
+    everywhere = (*data.points, *data.neighbours)
+    sections = {
+        kelvin: _at_one_temperature(replace(data, temperature_K=kelvin, points=everywhere, neighbours=()))
+        for kelvin in steps.values()
+    } | {data.temperature_K: own}
+    found = {kelvin: made for kelvin, made in sorted(sections.items()) if made}
+    rows = [{"temperature_K": kelvin, **made["rows"][0]} for kelvin, made in found.items()]
+    return section(TITLE, [_method(REACH_K)], own["values"] if own else [], rows) if rows else None
+
+
+def _method(reach_K: float) -> str:
+    return (
+        f"From a straight line through each composition's points within {reach_K:g} K: the surface entropy is "
+        "−dσ/dT and the surface enthalpy σ − T dσ/dT."
+    )
+
+
+def _at_one_temperature(data: IsothermData) -> Section | None:
     points = [p for p in (*data.points, *data.neighbours) if abs(p.temperature_K - data.temperature_K) <= REACH_K]
     reach_K = min(data.reach_K or REACH_K, REACH_K)
     temperature, sigma = np.array([p.temperature_K for p in points]), np.array([p.sigma_mN_m for p in points])
@@ -58,11 +86,7 @@ def temperature_section(isotherm: PreparedIsotherm) -> Section | None:
         rows.append(row)
     if not rows:
         return None
-    note = (
-        f"From a straight line through each composition's points within {reach_K:g} K: the surface entropy is "
-        "−dσ/dT and the surface enthalpy σ − T dσ/dT."
-    )
-    return section("Change with temperature", [note], values if isotherm.is_pure else [], rows)
+    return section(TITLE, [_method(reach_K)], values if len(data.substances) == 1 else [], rows)
 
 
 def _line(temperature: Array, sigma: Array, u: Array) -> tuple[tuple[float, float], tuple[float, float]]:
