@@ -97,7 +97,7 @@ def test_a_pure_liquids_ramp_has_one_comparison_that_every_isotherm_leads_to(api
     for asked in (f"isotherm={hottest.isotherm_id}", "temperature_K=345", "temperature_K_min=320"):
         assert [found["id"] for found in api.get(f"/api/v1/comparisons/?{asked}").json()["results"]] == [shared.pk]
     assert api.get("/api/v1/comparisons/?temperature_K=400").json()["count"] == 0
-    assert b"linear" in b"".join(api.get("/api/v1/export/?table=fits&temperature_K=345").streaming_content)
+    assert b"toluene,,,300" in b"".join(api.get("/api/v1/export/?table=fits&temperature_K=345").streaming_content)
 
     save_measurement(pk=hottest.pk, values={"excluded_reason": "It boiled off"}, user=None)
     work()
