@@ -5,7 +5,8 @@ from contextlib import ExitStack, contextmanager
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from benchmarks.server import PASSWORD, Server
+from benchmarks.server import PASSWORD
+from tests.processes.commands import Server
 
 # Only a failing test waits this long. On a busy machine, a sound step can take half a minute.
 PATIENCE_MS = 90_000

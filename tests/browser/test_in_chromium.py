@@ -2,9 +2,9 @@ import re
 from xml.etree import ElementTree
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from tests.browser.accessibility import serious_findings
 from tests.lab import RUNS, SIGMAS, WATER, rows_of, run_request
 
 pytestmark = pytest.mark.browser
@@ -232,7 +232,6 @@ def test_no_serious_accessibility_finding_and_no_sideways_scrolling(page, scheme
     for path in PAGES:
         assert page.goto(f"/admin/{path}").ok
         page.wait_for_timeout(300)
-        serious = [v for v in Axe().run(page).response["violations"] if v["impact"] in ("serious", "critical")]
-        findings += [(path, v["id"], node["html"][:200]) for v in serious for node in v["nodes"][:3]]
+        findings += [(path, *found) for found in serious_findings(page)]
         assert page.evaluate("document.documentElement.scrollWidth") <= width, path
     assert not findings, "\n".join(map(str, findings))

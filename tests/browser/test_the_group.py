@@ -5,11 +5,11 @@ import re
 from datetime import datetime
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from PIL import Image
 from playwright.sync_api import expect
 
 from benchmarks.server import PASSWORD
+from tests.browser.accessibility import serious_findings
 from tests.lab import RUNS, rows_of, run_request
 
 pytestmark = pytest.mark.browser
@@ -63,8 +63,7 @@ def post_runs(page, series, rows, second):
 
 
 def check_looks(page, name):
-    found = Axe().run(page, context=".st, #nav-sidebar-apps").response["violations"]
-    assert [(name, fault["id"]) for fault in found if fault["impact"] in ("serious", "critical")] == []
+    assert serious_findings(page, ".st, #nav-sidebar-apps") == [], name
 
 
 def test_a_class_is_kept_apart_documented_approved_and_tidied_up(page, server):

@@ -7,9 +7,8 @@ from contextlib import closing
 import pytest
 
 from benchmarks.resilience import write_runs
-from benchmarks.server import Server
-from tests.homes import installation
 from tests.labsite.released import BACKUPS, CHECK, EXPECTED
+from tests.processes.commands import Server, installation
 
 
 def tables(file):

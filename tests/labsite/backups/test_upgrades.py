@@ -15,8 +15,8 @@ from django.db.migrations.recorder import MigrationRecorder
 
 from labsite.serving import health, in_use
 from measurements.services import notices
-from tests.homes import installation
 from tests.labsite.released import BACKUPS, CHECK, EXPECTED
+from tests.processes.commands import installation
 
 # The data folder of the same installation as the backup, after `stalagma serve` of that release had run on it.
 FOLDER = Path(__file__).parents[1] / "released" / "folders" / "0.1.0.zip"

@@ -10,8 +10,9 @@ import pytest
 
 from benchmarks import resilience
 from benchmarks.server import wait_for
-from benchmarks.stack import Stack, can_run
+from benchmarks.stack import can_run
 from tests.labsite.released import BACKUPS, CHECK, EXPECTED
+from tests.processes.commands import Stack
 
 pytestmark = pytest.mark.skipif(not can_run(), reason="needs the programs of PostgreSQL and Redis")
 

@@ -10,8 +10,9 @@ import psutil
 import pytest
 
 from benchmarks import resilience
-from benchmarks.server import Server, wait_for
+from benchmarks.server import wait_for
 from tests.lab import HADKAR, run_request
+from tests.processes.commands import Server
 
 
 @pytest.fixture(scope="module")

@@ -8,13 +8,7 @@ import shutil
 
 from filelock import FileLock
 
-from benchmarks.server import Installation, environment
-
-
-def installation(home, **extra):
-    site = Installation()
-    site.env = environment(home, **extra)
-    return site
+from tests.processes.commands import installation
 
 
 def _run(home, *arguments):
