@@ -65,8 +65,8 @@ class Command(console.Command):
     def _read(
         self, places: list[str], given: Choices, stored: bool, user: User | None, progress: Progress
     ) -> list[File]:
-        batch, contents, problems = Batch(of_one=len(places) == 1), [], Problems()
-        catalogue = Catalogue()
+        batch, problems, catalogue = Batch(of_one=len(places) == 1), Problems(), Catalogue()
+        contents: list[File] = []
         for place in places:
             with problems.collect():
                 for file in batch.files_of(place):

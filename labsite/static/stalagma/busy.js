@@ -8,7 +8,6 @@
     const note = Object.assign(document.createElement("div"), { className: "st-note st-busy", role: "status" });
     const text = Object.assign(document.createElement("p"), { textContent: submitter.dataset.busy });
     const bar = Object.assign(document.createElement("progress"), { ariaLabel: "Working" });
-    bar.style.width = "100%";
     note.append(text, bar);
     const row = submitter.closest("p");
     if (row) row.after(note);

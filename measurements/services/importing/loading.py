@@ -47,6 +47,7 @@ from .staging import Staged, reserve_ids
 from .steps import ROWS_A_STEP, in_turns
 
 PREPARING, STORING = "Preparing the rows", "Storing"
+_STORED_LAST = Import, Source, Isotherm, WaterReference, DropRun, Measurement
 _RUN_LINKS, _MEASUREMENT_LINKS = Import.repeated_runs.through, Import.repeated_measurements.through
 # Until PostgreSQL has counted this many new rows, it plans queries as for a small table, and some take minutes.
 _WORTH_COUNTING = 1000
@@ -64,7 +65,7 @@ class Loader:
         self.user, self.now = files[0].record.created_by, timezone.now()
         self.is_queued = files[0].record.pk is not None
         self._new_sources: dict[str, Source] = {}
-        self._staged = {kind: Staged(kind) for kind in (Import, Source, Isotherm, WaterReference, DropRun, Measurement)}
+        self._staged: dict[Any, Staged] = {kind: Staged(kind) for kind in _STORED_LAST}
         self._staged |= {kind: Staged(kind, numbered=False) for kind in (Mixture, _RUN_LINKS, _MEASUREMENT_LINKS)}
         # The staged rows that need a first line in the history, and its reason.
         self._lines: list[tuple[Any, range, str]] = []
@@ -276,7 +277,7 @@ class Loader:
         with self.attempt.step():
             if self.is_queued:
                 _mark_stored(self.files[0].record)
-            for kind in (Import, Source, Isotherm, WaterReference, DropRun, Measurement):
+            for kind in _STORED_LAST:
                 staged[kind].store()
             reason = "" if self.user else "From the command line"
             staged[Import].store_first_lines(range(staged[Import].count), self.user, reason)
@@ -290,13 +291,14 @@ class Loader:
             for kind in (DropRun, Isotherm):
                 if staged[kind].count:
                     announce(kind)
-            if (
-                connection.vendor == "postgresql"
-                and staged[DropRun].count + staged[Measurement].count >= _WORTH_COUNTING
-            ):
-                with connection.cursor() as cursor:
-                    for kind in (Source, System, Mixture, Isotherm, DropRun, Measurement):
-                        cursor.execute(f"ANALYZE (SKIP_LOCKED) {kind._meta.db_table}")
+            _analyse_if_large(staged[DropRun].count + staged[Measurement].count)
+
+
+def _analyse_if_large(new_rows: int) -> None:
+    if connection.vendor == "postgresql" and new_rows >= _WORTH_COUNTING:
+        with connection.cursor() as cursor:
+            for kind in (Source, System, Mixture, Isotherm, DropRun, Measurement):
+                cursor.execute(f"ANALYZE (SKIP_LOCKED) {kind._meta.db_table}")
 
 
 def keep_original(sha256: str, content: bytes) -> bool:

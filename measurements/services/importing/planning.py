@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, astuple, dataclass, field, replace
+from datetime import date
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -24,6 +25,7 @@ from measurements.science.entries import (
     MeasurementEntry,
     RunEntry,
     SourceEntry,
+    WaterEntry,
     reported_source,
 )
 from measurements.science.errors import BadInput, Problem, Problems
@@ -99,7 +101,7 @@ class Planner:
         self._same_as = deduplication.equivalent_sources(new_sources)
         self._done, self._total = 0, sum(file.row_count for file in files)
         self._runs: list[Stored] = []
-        self._dated_waters: dict[object, WaterReference] = {}
+        self._dated_waters: dict[tuple[int, WaterEntry, date | None], WaterReference] = {}
         self._measurements: dict[SourceSystem, list[Stored]] = defaultdict(list)
         self._measurement_count = 0
 
@@ -133,11 +135,12 @@ class Planner:
         asked = entry.mixture, file.substances(entry), entry.temperature_K, entry.density_g_cm3
         mixture, flags = file.grouper.flagged_mixture(*asked)
         source = file.sources[file.source_of(entry)]
-        home = self._same_as.get(source.pk, source.pk), mixture.system.liquid_ids
+        source_id, liquid_ids = self._same_as.get(source.pk, source.pk), mixture.system.liquid_ids
         values = entry.temperature_K, entry.sigma_mN_m, entry.u_sigma_mN_m, entry.density_g_cm3, entry.excluded_reason
-        facts = deduplication.measurement_facts(*home, mixture.fractions, *values)
+        facts = deduplication.measurement_facts(source_id, liquid_ids, mixture.fractions, *values)
         if legacy := _legacy_mixture(file, entry, entry.density_g_cm3):
-            facts = facts._replace(legacy_main=deduplication.measurement_facts(*home, legacy.fractions, *values).main)
+            legacy_main = deduplication.measurement_facts(source_id, liquid_ids, legacy.fractions, *values).main
+            facts = facts._replace(legacy_main=legacy_main)
         return NewMeasurement(entry, mixture, source, (*flags, *curve_flags(entry.curve)), facts)
 
     def _remember_measurements(self, file: FilePlan) -> None:
