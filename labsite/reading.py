@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import pkgutil
+import warnings
 from importlib import import_module
 from pathlib import Path
 
@@ -21,11 +22,14 @@ def database_exists() -> bool:
 
 def can_be_read_as_it_is() -> bool:
     """Whether the tables of measurements and comparisons are exactly this release's."""
-    if "django_migrations" not in connection.introspection.table_names():
-        return False
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT app, name FROM django_migrations")
-        applied = {(app, name) for app, name in cursor.fetchall() if app in OWN_APPS}
+    with warnings.catch_warnings():
+        # Django warns of a query before its apps are loaded. This one decides which apps to load.
+        warnings.filterwarnings("ignore", "Accessing the database during app initialization")
+        if "django_migrations" not in connection.introspection.table_names():
+            return False
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT app, name FROM django_migrations")
+            applied = {(app, name) for app, name in cursor.fetchall() if app in OWN_APPS}
     folders = {app: import_module(f"{app}.migrations").__path__ for app in OWN_APPS}
     return applied == {(app, file.name) for app in OWN_APPS for file in pkgutil.iter_modules(folders[app])}
 

@@ -71,6 +71,7 @@ def test_nothing_migrates_under_the_released_serve_and_predict_still_answers(rel
     assert all(done.returncode == 1 and "stop the running Stalagma" in done.stderr for done in refusals)
     # IAPWS gives 71.97 mN/m.
     assert predicted.returncode == 0 and "without the stored data" in predicted.stderr
+    assert "RuntimeWarning" not in predicted.stderr
     assert any(shown in predicted.stdout for shown in ("71.97", "72.0"))
     assert migrations_in(tmp_path) == before and not (tmp_path / "backups").exists()
 
