@@ -37,7 +37,7 @@ from .fitting.samples import MAX_FOLDS
 from .literature import BUILT_IN
 
 # Raise this with any change that alters a result, the built-in curves too, so that stored comparisons are made again.
-METHOD_VERSION = 9
+METHOD_VERSION = 10
 # The equations that take a concentration, which may be one in g/L.
 WITHOUT_MOLES = ("szyszkowski_langmuir", "frumkin", "molality_line")
 

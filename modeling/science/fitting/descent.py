@@ -18,8 +18,6 @@ from .arrays import blocks, identity, linearise
 if TYPE_CHECKING:
     from .least_squares import LeastSquares, Repeats
 
-# A search still going after this many steps is creeping along a valley, where the curve no longer changes.
-MAX_STEPS, MAX_STEPS_WITH_PRIORS = 80, 30
 # The weights' own scale counts as this many points when the noise is estimated.
 NOISE_FREEDOM = 2.0
 # Priors are Student's t, so that data can overrule a value that is plainly wrong.
@@ -103,7 +101,7 @@ def descend(searches: Searches, starts: Array) -> tuple[Array, Array]:
     numbers, at, damping = np.arange(len(starts)), starts.copy(), np.full(len(starts), FIRST_DAMPING)
     sums = searches.expand(at)
     going = np.isfinite(sums[:, 0, 0])
-    for _ in range(MAX_STEPS_WITH_PRIORS if searches.problems[0].has_priors else MAX_STEPS):
+    for _ in range(searches.problems[0].most_steps):
         if (kept := going.nonzero()[0]).size < going.size:
             if not kept.size:
                 break

@@ -18,6 +18,8 @@ from ..equations.base import Array
 from .arrays import blocks, with_jacobian
 from .descent import PRIOR_FREEDOM, Searches, descend
 
+# A search still going after this many steps is creeping along a valley, where the curve no longer changes.
+MOST_STEPS = 80
 TOLERANCE = 1e-9
 FOLD_TOLERANCE = 1e-6
 # Against priors the cost is a log-probability, in which small changes mean less.
@@ -35,6 +37,7 @@ class LeastSquares:
     centre: Array
     spread: Array
     linear: bool = False
+    most_steps: int = MOST_STEPS
 
     @cached_property
     def has_priors(self) -> bool:

@@ -73,7 +73,7 @@ def recommend(fits: Sequence[FitResult], compositions: int, what: str) -> tuple[
     chosen = next((fit for fit in (best, *tied) if all(p.state == "ok" for p in fit.parameters)), best)
     if chosen is not best:
         why = (
-            f"it predicts points left out to {_error(chosen)}, which these data cannot part from {_name(best)} "
+            f"it predicts points left out to {_error(chosen)}, which cannot be told apart from {_name(best)} "
             f"({_error(best)}), and its parameters are better determined"
         )
     else:
@@ -82,7 +82,7 @@ def recommend(fits: Sequence[FitResult], compositions: int, what: str) -> tuple[
             why += f" ({aside})"
         elif tied:
             others = _name(tied[0]) + (f" and {len(tied) - 1} more" if tied[1:] else "")
-            why += f", the lowest error, though these data cannot part it from {others}"
+            why += f", the lowest error, though it cannot be told apart from {others}"
         elif fits[1:] and fits[1].rank:
             why += f", against {_error(fits[1])} for the next best, {_name(fits[1])}"
         else:

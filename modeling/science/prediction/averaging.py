@@ -40,6 +40,8 @@ BENDS = {False: (0.5, 0.15), True: (1.0, 0.25)}
 OVERSHOOT = 0.015
 # Neighbouring points miss a smooth curve alike. This share of a miss is real, unless a stated uncertainty explains it.
 REAL_SHARE = 0.75
+# A shape needs only to come near its best fit, because the series takes up what it misses.
+STEPS_FOR_A_SHAPE = 30
 FEWEST_FOR_OUTLIERS, OUTLIER_SHARE, OUTLIER_SIZE = 4, 0.003, 0.05
 
 
@@ -105,7 +107,8 @@ class ShapeFit:
         spread = np.array([*(max(end.relative_u, 1e-4) for end in ends), *shape.spread])
         self.at = centre
         if shape.centre and len(x):
-            problem = LeastSquares(partial(shape.model, x), y, centre - 5 * spread, centre + 5 * spread, centre, spread)
+            low, high = centre - 5 * spread, centre + 5 * spread
+            problem = LeastSquares(partial(shape.model, x), y, low, high, centre, spread, most_steps=STEPS_FOR_A_SHAPE)
             starts = [c + s * np.linspace(-3, 3, 13) for c, s in zip(shape.centre, shape.spread, strict=True)]
             self.at = solve(problem, 1 / variances[None, 4], [centre[:1], centre[1:2], *starts]).at[0]
         fitted, basis = self.linear(x)

@@ -153,3 +153,20 @@ def test_a_eutectic_is_no_salt_solution(pair):
 def test_an_ionic_liquid_is_not_asked_for_its_critical_pressure(pair):
     result = compare(pair("[bmim][BF4]", "water", [0, 0.1, 0.5, 1], [72, 46, 45, 44]), ["brock_bird"])
     assert result.fits[0].status == "not_applicable"
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_frumkins_fit_reaches_the_minimum_that_scipy_finds(seed):
+    """Its three parameters lie in a long valley, and the solvent's σ is free to move as well."""
+    c_mM = np.array([0.5, 1, 2, 3, 4, 6, 8, 10, 14, 20])
+    sigma = np.array([69.2, 66.4, 60.1, 54.6, 50.4, 43.9, 39.2, 38.6, 38.3, 37.9])
+    sigma += np.random.default_rng(seed).normal(0, 0.1, len(sigma))
+    table = pd.DataFrame({"molarity_1_mmol_L": c_mM, "sigma_mN_m": sigma})
+    with warnings.catch_warnings(action="ignore"):
+        fits = stalagma.fit(table.assign(liquid_1="SDS", liquid_2="water", temperature_K=298.15), "frumkin")
+    found = fits.loc[0, "parameters"]
+    c = np.minimum(c_mM / 1e3, found["CMC"])
+    best, _ = optimize.curve_fit(
+        lambda c, omega, k, a: frumkin(c, found["sigma_2"], 298.15, omega / 2, k, a), c, sigma, [2e5, 250, 0.5]
+    )
+    assert found["a"] == approx(best[2], abs=0.02)
