@@ -22,7 +22,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from .errors import BadInput
+from .errors import BadInput, Problem
 
 logger = logging.getLogger(__name__)
 
@@ -120,6 +120,7 @@ def answer_questions() -> None:
     # Whatever a library prints must not get among the answers.
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    answer: tuple[list[Problem], Any]
     with suppress(EOFError, BrokenPipeError), answers:
         while True:
             module, function, arguments, keywords = pickle.load(sys.stdin.buffer)

@@ -146,7 +146,7 @@ def _properties(identity: Identity) -> dict[str, Any]:
     for key, (symbol, factor) in CONSTANTS.items():
         methods = _melting_methods(cas) if symbol == "Tm" else getattr(chemicals, f"{symbol}_methods")(cas)
         method = methods[0] if methods else None
-        known[symbol] = value = method and getattr(chemicals, symbol)(cas, method)
+        known[symbol] = value = getattr(chemicals, symbol)(cas, method) if method else None
         if value is not None and value > 0:
             library[key] = {
                 "value": value * factor,
