@@ -1,7 +1,7 @@
 """How long a run waits for its results on SQLite while eight clients post without pause, against an idle server.
 
-The clients post simulated runs to twelve isotherms. Every run is timed, from the answer to its post until its σ, and
-then a comparison that holds it, can first be read from the database.
+The clients post simulated runs to one isotherm, and then to twelve. Every run is timed, from the answer to its post
+until its σ, and then a comparison that holds it, can first be read from the database.
 """
 
 from __future__ import annotations
@@ -23,8 +23,9 @@ from pathlib import Path
 from .resilience import CLIENTS, request
 from .server import Server, wait_for
 
-SECONDS = 60
-ISOTHERMS = 12
+SECONDS = 40
+IDLE_RUNS = 12
+FIRST_RUNS_OF_EACH = 10
 LOOK_S = 0.02
 NEW_MEASUREMENTS = "SELECT id, run_id FROM measurements_measurement WHERE id > ? ORDER BY id"
 NEW_COMPARISONS = "SELECT id, json_group_array(value ->> 'id') FROM (SELECT c.id, value FROM modeling_comparison c, "
@@ -71,8 +72,8 @@ def watching(file: Path) -> Iterator[Times]:
             watcher.result()
 
 
-def main() -> None:
-    seconds, numbers = float(sys.argv[1]) if sys.argv[1:] else SECONDS, itertools.count()
+def measure(seconds: float, isotherms: int) -> None:
+    numbers = itertools.count()
     with (
         tempfile.TemporaryDirectory() as home,
         Server(Path(home)) as server,
@@ -80,7 +81,7 @@ def main() -> None:
     ):
 
         def post() -> int:
-            run = server.call("/api/v1/runs/", request(next(numbers)))["id"]
+            run = server.call("/api/v1/runs/", request(next(numbers), spread=isotherms > 1))["id"]
             times.saved[run] = time.perf_counter()
             return run
 
@@ -89,21 +90,23 @@ def main() -> None:
 
         def one_at_a_time() -> list[int]:
             runs = []
-            for _ in range(ISOTHERMS):
+            for _ in range(IDLE_RUNS):
                 server.settle()
                 time.sleep(1)
                 runs.append(post())
                 wait_for(lambda: runs[-1] in times.compared)
             return runs
 
-        for _ in range(10 * ISOTHERMS):  # So that the idle runs, too, join isotherms with something to fit.
+        for _ in range(
+            FIRST_RUNS_OF_EACH * isotherms
+        ):  # So that the idle runs, too, join isotherms with something to fit.
             post()
         before = one_at_a_time()
         with ThreadPoolExecutor(CLIENTS) as clients:
             busy = [run for runs in clients.map(post_until, [time.perf_counter() + seconds] * CLIENTS) for run in runs]
         wait_for(lambda: all(run in times.compared for run in busy), 600)
         after = one_at_a_time()
-    print(f"{CLIENTS} clients posted {len(busy):,} runs in {seconds:g} s.")
+    print(f"{CLIENTS} clients posted {len(busy):,} runs to {isotherms} isotherm(s) in {seconds:g} s.")
     for what, until in (("σ", times.reduced), ("The comparison", times.compared)):
         idle = statistics.median(times.delays([*before, *after], until))
         first, last = (statistics.median(times.delays(runs, until)) for runs in (before, after))
@@ -116,4 +119,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    for count in (1, 12):
+        measure(float(sys.argv[1]) if sys.argv[1:] else SECONDS, count)
