@@ -2,6 +2,7 @@
 
 import http.client
 import json
+import re
 import socket
 import threading
 from contextlib import ExitStack, closing
@@ -93,7 +94,9 @@ def test_no_page_that_is_only_read_takes_the_write_lock(admin_client):
     with CaptureQueriesContext(connection) as queries:
         for path in ("/admin/", "/healthz", "/admin/bench/", "/api/v1/runs/", *map(page_of, records)):
             assert admin_client.get(path).status_code == 200
-    assert {query["sql"].split()[0] for query in queries} == {"SELECT"}
+    assert {query["sql"].split()[0] for query in queries} - {"WITH"} == {"SELECT"}
+    # WITH may stand before any kind of statement.
+    assert not [query for query in queries if re.search(r"\b(INSERT|UPDATE|DELETE|REPLACE INTO)\b", query["sql"])]
 
 
 def test_sizes_are_checked_before_any_item(api, settings):
