@@ -92,6 +92,8 @@ class Loader:
             import_ids = self._stage_imports()
             self._stage_runs(import_ids, mixture_ids)
             self._stage_measurements(import_ids, mixture_ids)
+            for file in self.files:
+                file.forget_rows()
             self._add_first_lines()
             self._make_visible()
         finally:

@@ -76,6 +76,10 @@ class FilePlan:
     def __post_init__(self) -> None:
         self.grouper = Grouper(catalogue=Catalogue(self.record.created_by))
 
+    def forget_rows(self) -> None:
+        """Freeing them stops every thread for a moment, which must not come on top of the wait for the last step."""
+        self.runs, self.measurements, self.grouper = [], [], Grouper()
+
     @property
     def row_count(self) -> int:
         return len(self.parsed.runs) + len(self.parsed.measurements)
