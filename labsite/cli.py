@@ -33,6 +33,9 @@ COMMANDS = {
 WITHOUT_DATABASE = {"reduce", "fit", "adsorption", "predict"}
 # Python looks for garbage after every 700 new objects. Loading the libraries makes millions, and no garbage.
 OBJECTS_BETWEEN_COLLECTIONS = 50_000
+# A thread gives up Python's lock several times in each query, and each time waits this long for a thread that computes.
+# With the usual 5 ms, a save beside a comparison holds the database's lock many times as long.
+THREAD_TURN_S = 0.0002
 
 
 def main() -> None:
@@ -51,6 +54,7 @@ def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "labsite.settings")
     # Our matrices are tiny: more threads only take turns.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    sys.setswitchinterval(THREAD_TURN_S)
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)  # Nor need it look once more as it exits.
     if arguments[0] not in (*WITHOUT_DATABASE, "help"):

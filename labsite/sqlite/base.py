@@ -7,6 +7,7 @@ has begun. The turnstile only settles the order. SQLite's own lock still does th
 
 from __future__ import annotations
 
+import sqlite3
 import threading
 import time
 from collections.abc import Iterator
@@ -37,7 +38,30 @@ def _turnstile(database: str) -> Iterator[None]:
 
 class DatabaseWrapper(base.DatabaseWrapper):
     def _start_transaction_under_autocommit(self) -> None:
-        with ExitStack() as waiting:
-            if not self.is_in_memory_db():
-                waiting.enter_context(_turnstile(self.settings_dict["NAME"]))
+        if self.is_in_memory_db():
             super()._start_transaction_under_autocommit()  # type: ignore[misc]
+            return
+        patience_s = self.settings_dict["OPTIONS"]["timeout"]
+        deadline = time.monotonic() + patience_s
+        with _turnstile(self.settings_dict["NAME"]):
+            # SQLite's own waiting sleeps for up to 0.1 s at a time, while the database may stand free.
+            self._wait_at_most(POLL_S)
+            try:
+                while not self._begin(is_last_try=time.monotonic() > deadline):
+                    pass
+            finally:
+                self._wait_at_most(patience_s)
+
+    def _wait_at_most(self, seconds: float) -> None:
+        self.connection.execute(f"PRAGMA busy_timeout = {round(1000 * seconds)}")
+
+    def _begin(self, *, is_last_try: bool) -> bool:
+        """False if another writer has the database."""
+        with self.wrap_database_errors:
+            try:
+                self.connection.execute("BEGIN IMMEDIATE")
+            except sqlite3.OperationalError as error:
+                if is_last_try or not error.sqlite_errorname.startswith("SQLITE_BUSY"):
+                    raise
+                return False
+        return True

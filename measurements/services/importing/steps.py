@@ -6,7 +6,6 @@ SQLite has one writer at a time. So the work is cut into short transactions, bet
 from __future__ import annotations
 
 import gc
-import sys
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -21,8 +20,6 @@ STEP_S = 0.05
 # So many rows are stored or deleted in about that time.
 ROWS_A_STEP = 4000
 
-# A thread gives up Python's lock several times in each query, and each time waits this long for a busy thread.
-_USUAL_TURN_S, _SHORT_TURN_S = sys.getswitchinterval(), 0.0002
 _USUAL_THRESHOLDS, _NEVER = gc.get_threshold(), 2**30
 
 
@@ -46,14 +43,12 @@ def in_turns(
 
 @contextmanager
 def sparing_other_threads() -> Iterator[None]:
-    """For a long computation beside threads that save. They get their turns soon.
+    """For a long computation beside threads that save.
 
     A search of all objects for cycles is put off, since with a large file in memory it stops every thread for a second.
     """
-    sys.setswitchinterval(_SHORT_TURN_S)
     gc.set_threshold(*_USUAL_THRESHOLDS[:2], _NEVER)
     try:
         yield
     finally:
-        sys.setswitchinterval(_USUAL_TURN_S)
         gc.set_threshold(*_USUAL_THRESHOLDS)

@@ -7,7 +7,7 @@ from contextlib import closing
 import pytest
 
 from benchmarks.resilience import write_runs
-from tests.labsite.released import BACKUPS, CHECK, EXPECTED
+from tests.labsite.released import BACKUPS, CHECK, CHECK_SINCE_0_2, EXPECTED, EXPECTED_SINCE_0_2
 from tests.processes.commands import Server, installation
 
 
@@ -19,6 +19,11 @@ def tables(file):
 @pytest.mark.parametrize("backup", BACKUPS, ids=lambda file: file.stem)
 def test_the_backup_of_each_release_opens_whole(backup, homes, tmp_path):
     assert installation(homes.restored(backup, tmp_path)).python(CHECK) == EXPECTED
+
+
+@pytest.mark.parametrize("backup", BACKUPS[1:], ids=lambda file: file.stem)
+def test_later_backups_keep_series_attached_files_and_packed_comparisons(backup, homes, tmp_path):
+    assert installation(homes.restored(backup, tmp_path)).python(CHECK_SINCE_0_2) == EXPECTED_SINCE_0_2
 
 
 def test_a_backup_made_during_writes_is_consistent_and_restores_exactly(homes, tmp_path):

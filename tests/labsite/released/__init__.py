@@ -8,9 +8,10 @@ from pathlib import Path
 BACKUPS = sorted(Path(__file__).parent.glob("*.zip"))
 
 FILL = """
+from django.core.files.uploadedfile import SimpleUploadedFile
 from measurements.models import *
 from measurements.science.substances.substance import Override
-from measurements.services import trash, liquids, runs
+from measurements.services import attachments, liquids, runs, series, trash
 from labsite.accounts.authentication import make_token
 from labsite.schedule import add_missing_entries
 from tests.lab import *
@@ -26,6 +27,10 @@ lot = liquids.save_lot(values={"liquid": toluene, "label": "µ-1"}, user=member)
 work()
 runs.save_run(pk=2, values={"notes": "Ünïcode", "lots": [lot]}, user=member, reason="a note")
 runs.approve_run(pk=1, approved=True, user=manager)
+project = series.save_project(values={"name": "A thesis"}, user=member)
+first = series.save_series(values={"name": "First series", "project": project}, user=member)
+runs.save_run(pk=3, values={"series": first}, user=member)
+attachments.attach(holder=first, file=SimpleUploadedFile("log.txt", "25 °C".encode()), user=member)
 trash.delete(kind=DropRun, pk=6, user=member, reason="a test")
 work()
 """
@@ -48,14 +53,32 @@ do_due_work()
 print(json.dumps({
     "sigmas": [round(run.measurement.sigma_mN_m, 3) for run in DropRun.objects.order_by("id")],
     "reported": Measurement.objects.filter(run=None).count(),
-    "old comparisons": sorted(len(stored_report(comparison)["points"]) for comparison in old),
+    "old comparisons": sorted(len(stored_report(comparison, {})["points"]) for comparison in old),
     "history": [line.history_change_reason.partition(" (")[0] for line in copy.history.all()],
     "kept": [copy.notes, str(copy.lots.get()), copy.measured_at.year, PropertyOverride.objects.get().value],
     "approved": [run.label for run in DropRun.objects.exclude(approved_at=None)],
     "account": [role_of(member), member.check_password("drops-and-densities"), member.tokens.get().read_only],
-    "files": [hashlib.sha256(file.content).hexdigest() == file.sha256 for file in OriginalFile.objects.all()],
+    "files": [hashlib.sha256(i.original.content).hexdigest() == i.original_id for i in Import.objects.all()],
 }))
 """
+
+# What release 0.1.0 could not store.
+CHECK_SINCE_0_2 = """
+import json
+from measurements.models import *
+from modeling.models import Comparison
+attached, packed = Attachment.objects.get(), Comparison.objects.exclude(packed=None).order_by("pk").first()
+print(json.dumps({
+    "series": [attached.series.name, attached.series.project.name, attached.series.runs.get().label],
+    "attached": bytes(attached.original.content).decode(),
+    "packed comparison": sorted(round(point["sigma_mN_m"], 3) for point in packed.points),
+}))
+"""
+EXPECTED_SINCE_0_2 = {
+    "series": ["First series", "A thesis", "CT-03"],
+    "attached": "25 °C",
+    "packed comparison": [21.976, 22.849, 24.114, 25.2, 26.488, 28.085],
+}
 
 EXPECTED = {
     "sigmas": [28.085, 26.488, 25.2, 24.114, 22.849, 21.976, 26.488],

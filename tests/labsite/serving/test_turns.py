@@ -5,7 +5,7 @@ import threading
 from contextlib import closing
 
 import pytest
-from django.db.utils import ConnectionHandler
+from django.db.utils import ConnectionHandler, OperationalError
 from filelock import FileLock, Timeout
 
 from benchmarks.server import wait_for
@@ -20,7 +20,8 @@ def write(tmp_path, django_db_blocker):
         {"default": {"ENGINE": "labsite.sqlite", "NAME": tmp_path / "db", "OPTIONS": options}}
     )
 
-    def add_row():
+    def add_row(timeout=60):
+        options["timeout"] = timeout
         with closing(databases["default"]) as database:
             database.set_autocommit(False, force_begin_transaction_with_broken_autocommit=True)
             database.cursor().execute("INSERT INTO rows VALUES (1)")
@@ -56,3 +57,10 @@ def test_a_process_that_hangs_in_the_turnstile_holds_up_nobody(write, monkeypatc
         (writer := threading.Thread(target=add_row)).start()
         writer.join()
     assert other.execute("SELECT count(*) FROM rows").fetchone() == (1,)
+
+
+def test_a_writer_gives_up_after_its_timeout(write):
+    add_row, other, _ = write
+    other.execute("BEGIN IMMEDIATE")
+    with pytest.raises(OperationalError, match="locked"):
+        add_row(timeout=0.05)
