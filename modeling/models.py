@@ -75,8 +75,8 @@ class Comparison(models.Model):
         return str(self.isotherm)
 
     @classmethod
-    def from_db(cls, db: str | None, field_names: Collection[str], values: Collection[Any]) -> Self:
-        comparison = super().from_db(db, field_names, values)
+    def from_db(cls, db: str | None, field_names: Collection[str], values: Collection[Any], **options: Any) -> Self:
+        comparison = super().from_db(db, field_names, values, **options)
         if any(vars(comparison).get(name) == PACKED for name in BULKY_FIELDS):
             vars(comparison).update(cls._unpacked(comparison.pk))
         return comparison

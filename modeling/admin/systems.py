@@ -220,7 +220,9 @@ def _overview(isotherms: list[Isotherm], comparisons: dict[int, Comparison], axi
     ids, each = [c.pk for c in comparisons.values()], max(MOST_IN_OVERVIEW // len(comparisons), FEWEST_OF_EACH)
     curves = dict(_recommended_fits(ids).values_list("comparison_id", "curve_mN_m"))
     stored = Comparison.objects.filter(pk__in=ids, packed=None).values("pk", "isotherm", "points", "grid", "kind")
-    results = {result["isotherm"]: {**result, "points": evenly(result["points"], each)} for result in stored.iterator()}
+    results: dict[int, dict[str, Any]] = {
+        result["isotherm"]: {**result, "points": evenly(result["points"], each)} for result in stored.iterator()
+    }
     add_expanded_u(point for result in results.values() for point in result["points"])
     several = len({isotherm.source_id for isotherm in isotherms}) > 1
     series = [

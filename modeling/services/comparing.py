@@ -52,7 +52,7 @@ def _reach(isotherm: Isotherm, others: QuerySet[Measurement]) -> float | None:
     counted = others.filter(IS_POOLED, excluded_reason="").order_by(gap)
     rows = counted.values_list("isotherm__temperature_K", "mixture__mole_fractions", "mixture__mass_fractions")
     with closing(rows.iterator()) as nearest_first:  # type: ignore[type-var]
-        return reach_of(isotherm.temperature_K, ((at, moles or mass) for at, moles, mass in nearest_first))
+        return reach_of(isotherm.temperature_K, ((at, moles or mass or ()) for at, moles, mass in nearest_first))
 
 
 def isotherm_data(isotherm: Isotherm, stands_for_K: tuple[float, ...] = ()) -> IsothermData:

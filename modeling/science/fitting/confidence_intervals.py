@@ -85,7 +85,7 @@ class ConfidenceIntervals:
         slopes, direct = survey.grid_slopes[:count], survey.grid_slopes[count:]
         if count:
             refitted = self.covariance @ self.weighted_jacobian @ survey.sample_slopes[count:].T / self.noise
-            variance = np.maximum(np.vecdot(slopes, self.covariance @ slopes, axis=0), 0)
+            variance = np.maximum(np.vecdot(slopes, self.covariance @ slopes, axis=0), 0)  # type: ignore[call-overload]
             variance += end_variances @ (direct - refitted.T @ slopes) ** 2
         else:
             variance = end_variances @ direct**2
