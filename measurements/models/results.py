@@ -126,7 +126,9 @@ class Measurement(models.Model):
 
     isotherm = models.ForeignKey(Isotherm, models.PROTECT, related_name="measurements", editable=False)
     mixture = models.ForeignKey(Mixture, models.PROTECT, related_name="measurements", editable=False)
-    pure_liquid = models.ForeignKey(Liquid, models.PROTECT, null=True, related_name="measurements", editable=False)
+    pure_liquid = models.ForeignKey(
+        Liquid, models.PROTECT, null=True, related_name="measurements", editable=False, db_index=False
+    )
     run = models.OneToOneField("DropRun", models.PROTECT, null=True, related_name="measurement", editable=False)
     temperature_K = models.FloatField("temperature (K)")
     sigma_mN_m = models.FloatField("surface tension (mN/m)")
@@ -147,7 +149,7 @@ class Measurement(models.Model):
     imported_by = models.ForeignKey(Import, models.PROTECT, null=True, related_name="measurements", editable=False)
     import_key = models.CharField(max_length=32, blank=True, editable=False)
     created_by = models.ForeignKey(
-        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", editable=False
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", editable=False, db_index=False
     )
     created_at = models.DateTimeField(default=timezone.now, editable=False)
     history = HistoricalRecords(
@@ -156,8 +158,10 @@ class Measurement(models.Model):
 
     class Meta:
         ordering = ["-id"]
+        # Each index lengthens the moment for which a large import locks SQLite, so these leave out most rows.
         # On PostgreSQL, migration 0012 adds more, here and to other tables.
         indexes = [
+            models.Index(fields=["pure_liquid"], condition=Q(pure_liquid__isnull=False), name="measurement_pure"),
             models.Index(fields=["flag_codes"], condition=Q(flag_codes__gt=""), name="measurement_flags"),
             models.Index(fields=["id"], condition=~Q(excluded_reason=""), name="measurement_excluded"),
         ]
