@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -23,7 +24,12 @@ def library(monkeypatch):
 
 
 def its_processes():
-    return [child for child in psutil.Process().children() if child.cmdline()[-1:] == ["library"]]
+    found = []
+    for child in psutil.Process().children():
+        with suppress(psutil.NoSuchProcess):  # What an earlier test started may have just ended.
+            if child.cmdline()[-1:] == ["library"]:
+                found.append(child)
+    return found
 
 
 def test_the_second_process_gives_the_same_answers_and_ends_when_idle(library, monkeypatch):
