@@ -101,6 +101,16 @@ def release_claims() -> None:
         kind.objects.unfinished().exclude(claimed_until=None).update(claimed_until=None)
 
 
+@contextmanager
+def _going_first(is_urgent: bool) -> Iterator[None]:
+    """On SQLite the bench's results are stored before further saves, so that they cannot fall behind."""
+    connection.is_urgent = is_urgent  # type: ignore[attr-defined]
+    try:
+        yield
+    finally:
+        connection.is_urgent = False  # type: ignore[attr-defined]
+
+
 def _release(claimed: QuerySet[Any], **changes: Any) -> None:
     """One by one, as holding one record's lock while waiting for another's could be a deadlock."""
     for pk in claimed.values_list("pk", flat=True):
@@ -161,8 +171,9 @@ class JobQueue:
             pk, urgent, attempts = first[0]
             # What has failed once is tried alone, so that it cannot hold up the others.
             alike = [each for each, *state in first if state == [urgent, 0]]
-            if (not attempts and len(alike) > 1 and self._do_together(alike)) or self.do(pk):
-                return True
+            with _going_first(urgent):
+                if (not attempts and len(alike) > 1 and self._do_together(alike)) or self.do(pk):
+                    return True
         return False
 
     def do(self, pk: int) -> bool:

@@ -64,3 +64,13 @@ def test_a_writer_gives_up_after_its_timeout(write):
     other.execute("BEGIN IMMEDIATE")
     with pytest.raises(OperationalError, match="locked"):
         add_row(timeout=0.05)
+
+
+def test_an_ordinary_writer_gives_way_while_an_urgent_one_waits(write, tmp_path):
+    add_row, other, turnstile = write
+    with FileLock(tmp_path / "db-urgent"):
+        (waiting := threading.Thread(target=add_row)).start()
+        wait_for(lambda: is_taken(turnstile))
+        other.execute("INSERT INTO rows VALUES (0)")
+    waiting.join()
+    assert other.execute("SELECT one FROM rows ORDER BY rowid").fetchall() == [(0,), (1,)]
