@@ -36,6 +36,7 @@ def main() -> None:
         write_file(file := stack.folder / "base.csv", BASE_ROWS)
         stack.command("ingest", file).check_returncode()
         write_runs(stack, BASE_RUNS)
+        backlog_seconds(stack)  # Each worker loads its libraries in a first round.
         one = backlog_seconds(stack)
         stack.start("worker 2")
         backlog_seconds(stack)

@@ -53,7 +53,7 @@ def of_liquid(rows: QuerySet[Any], liquid_id: int) -> QuerySet[Any]:
     if rows.model is Mixture:
         return rows.filter(system__in=systems)
     if rows.model is DropRun:
-        return rows.filter(pk__in=ids_of(DropRun.objects.filter(mixture__system__in=systems)))
+        return rows.filter(_is_run_of(systems))
     return _in_isotherms(rows, Isotherm.objects.filter(system__in=systems))
 
 
@@ -62,14 +62,26 @@ def with_words(rows: QuerySet[Any], words: Iterable[str]) -> QuerySet[Any]:
     for word in words:
         systems = ids_of(System.objects.filter(name__icontains=word))
         if rows.model is DropRun:
-            labelled, mixed = (
-                DropRun.objects.filter(each) for each in (Q(label__icontains=word), Q(mixture__system__in=systems))
-            )
-            rows = rows.filter(Q(pk__in=ids_of(labelled)) | Q(pk__in=ids_of(mixed)))
+            rows = rows.filter(Q(pk__in=ids_of(DropRun.objects.filter(label__icontains=word))) | _is_run_of(systems))
         else:
             sources = ids_of(Source.objects.filter(citation__icontains=word))
             rows = _in_isotherms(rows, Isotherm.objects.filter(Q(system__in=systems) | Q(source__in=sources)))
     return rows
+
+
+def _is_run_of(systems: list[int] | QuerySet[Any]) -> Q:
+    """A reduced run is found by its isotherm, since a system has few of those and may have thousands of mixtures."""
+    of_systems = Q(mixture__system__in=systems)
+    # In this order, a run that is reduced between the two queries is still found.
+    waiting = ids_of(DropRun.objects.unfinished().filter(of_systems))
+    isotherms = ids_of(Isotherm.objects.filter(system__in=systems).exclude(source__kind=Source.Kind.REPORTED))
+    results = Measurement.objects.filter(isotherm__in=isotherms, run__isnull=False).order_by()
+    reduced = list(results.values_list("run", flat=True)[: MOST_LISTED + 1])
+    if not isinstance(waiting, list) or len(reduced) > MOST_LISTED:
+        return of_systems
+    # A corrected run may have left its system, and its result not yet.
+    moved = DropRun.objects.unfinished().filter(pk__in=reduced).exclude(of_systems).values_list("pk", flat=True)
+    return Q(pk__in={*waiting, *reduced} - set(moved))
 
 
 def _in_isotherms(rows: QuerySet[Any], isotherms: QuerySet[Isotherm]) -> QuerySet[Any]:

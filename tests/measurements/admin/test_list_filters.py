@@ -4,6 +4,7 @@ import pytest
 from django.utils import timezone
 
 from measurements.services.querying import narrowing
+from measurements.services.runs import save_run
 from tests.lab import log_run, pair, person, report_value, run_request, work
 
 pytestmark = pytest.mark.django_db
@@ -68,6 +69,15 @@ def test_searches_and_filters_find_the_same_whether_the_matches_are_few_or_many(
     assert len(admin_client.get("/admin/modeling/comparison/?q=hexane").context["cl"].result_list) == 2
     for route in ("systems", "mixtures", "isotherms", "measurements", "comparisons"):
         assert api.get(f"/api/v1/{route}/?liquid=toluene").json()["count"] == 2
+
+
+def test_a_run_is_listed_under_its_liquids_before_it_is_reduced(admin_client):
+    corrected = log_run()
+    work()
+    new = log_run()
+    save_run(pk=corrected.pk, values={"mixture": pair(0.2, "hexane", "toluene")}, user=None)
+    assert listed(admin_client, liquid="cyclopentane") == [new]
+    assert listed(admin_client, liquid="hexane") == [corrected]
 
 
 def test_runs_and_changes_are_filtered_by_person_and_day(admin_client):
