@@ -161,7 +161,10 @@ class IsothermFilters(TemperatureFilters):
 
 
 class Isotherms(Readable):
-    """`status` is "done" once the current comparison has all the isotherm's measurements."""
+    """`status` is "done" once the current comparison has all the isotherm's measurements.
+
+    The isotherms of a pure liquid with more than eleven temperatures share one comparison. Check its `up_to_date` too.
+    """
 
     queryset = Isotherm.objects.all()
     serializer_class = serializers.IsothermSerializer

@@ -219,7 +219,9 @@ def _overview(isotherms: list[Isotherm], comparisons: dict[int, Comparison], axi
         return None
     ids, each = [c.pk for c in comparisons.values()], max(MOST_IN_OVERVIEW // len(comparisons), FEWEST_OF_EACH)
     curves = dict(_recommended_fits(ids).values_list("comparison_id", "curve_mN_m"))
-    stored = Comparison.objects.filter(pk__in=ids, packed=None).values("pk", "isotherm", "points", "grid", "kind")
+    stored = Comparison.objects.filter(pk__in=ids, packed__isnull=True).values(
+        "pk", "isotherm", "points", "grid", "kind"
+    )
     results: dict[int, dict[str, Any]] = {
         result["isotherm"]: {**result, "points": evenly(result["points"], each)} for result in stored.iterator()
     }

@@ -115,7 +115,7 @@ def store_comparison(isotherm: Isotherm) -> None:
     if holder is None or holder == isotherm.pk:
         _compare_anew(isotherm, others_K)
         return
-    COMPARING.do(holder)  # So that "done" means that its points have been compared.
+    COMPARING.do(holder)  # Its points are then compared before it is done, unless another worker is at that.
     with transaction.atomic():
         if _note_reach(isotherm, SHARING):
             Comparison.objects.filter(isotherm=isotherm, is_current=True).update(is_current=False)

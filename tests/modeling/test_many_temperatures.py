@@ -3,7 +3,7 @@
 import pytest
 
 from measurements.admin.base import page_of
-from measurements.models import Isotherm, Measurement
+from measurements.models import Isotherm, Measurement, System
 from measurements.services.catalogue import Catalogue
 from measurements.services.reported import save_measurement
 from measurements.services.trash import delete
@@ -36,10 +36,15 @@ def test_mixtures_that_were_each_measured_at_their_own_temperatures_are_read_fur
 
 
 @pytest.mark.django_db
-def test_a_change_makes_again_the_comparisons_that_read_it_and_no_others():
+def test_a_change_makes_again_the_comparisons_that_read_it_and_no_others(admin_client):
     rows = [f"cyclopentane,toluene,{x},{t},{simulated(x, t)},A test" for t in TEMPERATURES for x in (0, 0.5)]
     ingest("\n".join(["liquid_1,liquid_2,x1,temperature_K,sigma_mN_m,source", *rows]))
     work()
+
+    overview = admin_client.get(page_of(System.objects.get())).context["overview"]
+    assert [trace["y"] for trace in overview["data"] if trace["mode"] == "markers"] == [
+        [simulated(0, t), simulated(0.5, t)] for t in TEMPERATURES
+    ]
 
     def made_by(change):
         last = Comparison.objects.first().pk

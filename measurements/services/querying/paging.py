@@ -23,7 +23,10 @@ def rows_between(rows: QuerySet[Any], start: int, stop: int) -> QuerySet[Any]:
     """As a slice. The ids are found first, so that the joins for showing a row are made only for those shown."""
     shown = rows.all()
     shown.query.clear_where()
-    return shown.filter(pk__in=list(rows.values_list("pk", flat=True)[start:stop]))
+    ids = list(rows.values_list("pk", flat=True)[start:stop])
+    found = shown.filter(pk__in=ids)
+    # If a row was deleted in between, a page that is too short would pass for the last one.
+    return found if len(found) == len(ids) else rows[start:stop]
 
 
 class CappedPaginator(Paginator):

@@ -67,7 +67,7 @@ CHECK_SINCE_0_2 = """
 import json
 from measurements.models import *
 from modeling.models import Comparison
-attached, packed = Attachment.objects.get(), Comparison.objects.exclude(packed=None).order_by("pk").first()
+attached, packed = Attachment.objects.get(), Comparison.objects.filter(packed__isnull=False).order_by("pk").first()
 print(json.dumps({
     "series": [attached.series.name, attached.series.project.name, attached.series.runs.get().label],
     "attached": bytes(attached.original.content).decode(),
