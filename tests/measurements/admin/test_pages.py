@@ -161,7 +161,7 @@ def test_users_text_stays_text(admin_client):
     for url in every_page():
         assert "<img src=x" not in admin_client.get(url, follow=True).text, url
     figure = admin_client.get(page_of(System.objects.get())).context["overview"]
-    assert "<img" not in str(figure)
+    assert figure["data"] and "<img" not in str(figure)
 
 
 def test_lists_filter_and_export_what_they_show(admin_client):
