@@ -190,9 +190,8 @@ def _asked(current: QuerySet[Comparison], text: str) -> int | None:
     """The id of the isotherm that the address names, or of the one whose comparison it shares."""
     if not text.isdecimal() or len(text) > 18:
         return None
-    return current.filter(serving(Isotherm.objects.filter(pk=text))).values_list("isotherm", flat=True).first() or int(
-        text
-    )
+    shown = current.filter(serving(Isotherm.objects.filter(pk=text))).values_list("isotherm", flat=True).first()
+    return shown or int(text)
 
 
 def _excluded(isotherm: Isotherm) -> QuerySet[Measurement]:
